@@ -1,0 +1,5 @@
+"""`python -m nucleos` is the `nucleos` command."""
+
+from nucleos.cli import main
+
+main()

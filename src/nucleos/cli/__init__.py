@@ -1,0 +1,58 @@
+"""The `nucleos` command. A command imports what it needs when it runs, so that `--help` is quick."""
+
+import logging
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from nucleos.cli.point import point
+from nucleos.cli.table import table
+from nucleos.errors import InputError, NucleosError
+from nucleos.version import __version__
+
+USER_MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (table, point):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Equation-of-state tables of hot, dense matter from any nuclear force. Units are MeV and fm."""
+    if version:
+        print(f"nucleos {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _run() -> tuple[int, str]:
+    """The exit status, and what went wrong."""
+    try:
+        status = app(prog_name="nucleos", standalone_mode=False) or 0
+    except NucleosError as error:
+        return USER_MISTAKE if isinstance(error, InputError) else FAILURE, str(error)
+    except (KeyboardInterrupt, typer.Abort):
+        status = INTERRUPTED
+    except Exception as error:
+        # Typer's usage errors have no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        return USER_MISTAKE, f"{error.format_message().rstrip('.')}; see --help"
+    return status, "interrupted" if status == INTERRUPTED else ""
+
+
+def main() -> None:
+    logging.basicConfig(format="%(message)s")
+    # A batch system's request to stop cleans up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    status, problem = _run()
+    if problem:
+        print(f"nucleos: {' '.join(problem.split())}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,97 @@
+"""Reading text as people save it, and writing files that appear whole or not at all."""
+
+import codecs
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from nucleos.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LONGEST_STEM = 100  # bytes of a file's name kept in its draft's, which must fit the system's limit too
+
+
+def read_text(path: PathLike, largest: int) -> str:
+    """The text of a file of at most `largest` bytes, with plain line ends and spaces."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(largest + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    if len(data) > largest:
+        raise InputError(
+            f"{path} is larger than {largest // 10**6} MB, the limit for such a file; is it the right one?"
+        )
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
+    # The numbers and keys of our formats are ASCII, so a legacy code page can only touch comments and labels.
+    text = data.decode(encoding, errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+def check_writable(path: PathLike, overwrite: bool, size: int = 0) -> Path:
+    """The real path of a file that is to hold `size` bytes, or an error that says why it cannot."""
+    try:
+        target = Path(path).expanduser().resolve()
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path} is not a regular file; give the name of the file to write")
+        if target.exists() and not overwrite:
+            raise InputError(
+                f"{path} exists; replace it with --force (overwrite=True), or choose another name"
+            )
+        if not target.parent.is_dir():
+            raise InputError(f"the folder {target.parent} does not exist; create it, or choose another path")
+        probe = draft_path(target, uuid.uuid4().hex[:8])
+        probe.touch(exist_ok=False)
+        probe.unlink()
+        free = shutil.disk_usage(target.parent).free
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
+    if size > free:
+        raise InputError(
+            f"{path} needs {size / 1e6:,.0f} MB but the disk has {free / 1e6:,.0f} MB free; "
+            "make room, or choose a coarser grid"
+        )
+    return target
+
+
+def draft_path(target: Path, tag: str) -> Path:
+    stem = os.fsencode(target.name)[:_LONGEST_STEM].decode(errors="ignore")
+    return target.with_name(f".{stem}.{tag}")
+
+
+def publish(draft: Path, target: Path, overwrite: bool) -> None:
+    """Give a finished draft its name, once its bytes are on the disk."""
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    if target.exists() and not overwrite:
+        raise InputError(f"{target} appeared while it was being written, and was left as it is; use --force")
+    draft.replace(target)
+
+
+@contextmanager
+def whole_or_nothing(path: PathLike, overwrite: bool, size: int = 0) -> Iterator[Path]:
+    """A draft to write, which becomes `path` if the block ends well, and vanishes otherwise."""
+    target = check_writable(path, overwrite, size)
+    draft = draft_path(target, uuid.uuid4().hex[:8])
+    try:
+        yield draft
+        publish(draft, target, overwrite)
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"cannot write {path}: {reason}; make room, or choose another path") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Nuclear forces: what one is, the known forms, and the catalogue."""

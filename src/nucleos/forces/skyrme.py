@@ -1,0 +1,83 @@
+"""Skyrme forces, with any number of density-dependent terms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from nucleos.errors import InputError
+from nucleos.forces.force import Force
+from nucleos.numerics.formula import Expr
+
+_TERMS_IN_A_KERNEL = 6  # every force with up to so many terms shares one compiled kernel
+
+
+@dataclass(frozen=True, kw_only=True)
+class Skyrme(Force):
+    """A Skyrme force in the paper's form: U = sum of (a + 4 b y (1 - y)) n^delta."""
+
+    a: tuple[float, ...]
+    b: tuple[float, ...]
+    delta: tuple[float, ...]
+    alpha1: float = 0.0
+    alpha2: float = 0.0
+    q_nn: float = 0.0
+    q_np: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (isinstance(self.a, tuple) and np.shape(self.a) == np.shape(self.b) == np.shape(self.delta)):
+            raise InputError("a, b and delta must be lists of the same length, one entry for each term")
+
+    def potential(self, n_n: Expr, n_p: Expr) -> Expr:
+        """eq:usk"""
+        n = n_n + n_p
+        terms = zip(self.a, self.b, self.delta, strict=True)
+        return sum((a * n**2 + 4 * b * n_n * n_p) * n ** (delta - 2) for a, b, delta in terms)
+
+    def mass_term(self, n_t: Expr, n_other: Expr) -> Expr:
+        """eq:meffsk"""
+        return self.alpha1 * n_t + self.alpha2 * n_other
+
+    def gradient_terms(self, n_n: Expr, n_p: Expr) -> tuple[Expr, Expr, Expr]:
+        return self.q_nn, self.q_np, self.q_nn
+
+    def _kernel_parameters(self) -> dict[str, float | tuple[float, ...]]:
+        padding = (0.0,) * (-len(self.a) % _TERMS_IN_A_KERNEL)
+        return self.parameters() | {
+            "a": self.a + padding,
+            "b": self.b + padding,
+            "delta": self.delta + padding,
+        }
+
+    @classmethod
+    def from_standard(
+        cls,
+        *,
+        t0: float,
+        t1: float,
+        t2: float,
+        t3: float | Sequence[float],
+        x0: float,
+        x1: float,
+        x2: float,
+        x3: float | Sequence[float],
+        sigma: float | Sequence[float],
+        **common: Any,
+    ) -> Self:
+        """From Skyrme's own parameters. t3, x3 and sigma may be lists, one entry for each term."""
+        t3s, x3s, sigmas = np.atleast_1d(t3), np.atleast_1d(x3), np.atleast_1d(sigma)
+        if not t3s.shape == x3s.shape == sigmas.shape:
+            raise InputError("t3, x3 and sigma must have the same length, one entry for each term")
+        alpha2 = (t1 * (2 + x1) + t2 * (2 + x2)) / 8
+        return cls(
+            a=(t0 * (1 - x0) / 4, *(t3s * (1 - x3s) / 24)),
+            b=(t0 * (1 + 2 * x0) / 8, *(t3s * (1 + 2 * x3s) / 48)),
+            delta=(2.0, *(2 + sigmas)),
+            alpha1=alpha2 + (t2 * (1 + 2 * x2) - t1 * (1 + 2 * x1)) / 8,
+            alpha2=alpha2,
+            q_nn=3 * (t1 * (1 - x1) - t2 * (1 + x2)) / 16,
+            q_np=(3 * t1 * (1 + x1 / 2) - t2 * (1 + x2 / 2)) / 8,
+            **common,
+        )

@@ -1,0 +1,187 @@
+"""Forces in TOML: the format of the presets, and of a user's own file."""
+
+import json
+import math
+import re
+import tomllib
+from collections.abc import Callable, Collection, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeAlias
+
+from nucleos.errors import InputError, suggestion
+from nucleos.forces.apr import APR, APRLowDensity
+from nucleos.forces.force import CriticalCurve, Force, Masses, Tension
+from nucleos.forces.skyrme import Skyrme
+
+Settings: TypeAlias = dict[str, Any]
+
+FORMAT_VERSION = 1
+
+_STANDARD_SKYRME = ("t0", "t1", "t2", "t3", "x0", "x1", "x2", "x3", "sigma")
+_SKYRME_LISTS = ("a", "b", "delta")
+_SKYRME_OPTIONS = ("alpha1", "alpha2", "q_nn", "q_np")
+_LISTS = (*_SKYRME_LISTS, "t3", "x3", "sigma")
+_FORMS: dict[str, type[Force]] = {"skyrme": Skyrme, "apr": APR, "apr_ldp": APRLowDensity}
+_TENSION = ("sigma_s", "lambda", "q", "p")
+_COMMON = ("format_version", "name", "reference", "form", "base", "surface", "masses", "fixed_mass_number")
+
+# Strings and comments are matched first, so that only true numbers are rewritten.
+_TOKENS = re.compile(
+    r'"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*'
+    r"|(?<![\w.])(?P<digits>\d+\.?\d*|\.\d+)(?:[dDeE](?P<exponent>[-+]?\d+))?(?![\w.])"
+)
+
+
+def parse_toml(text: str) -> Settings:
+    """TOML with keys in any letter case, and numbers as Fortran writes them too: 1.d0, 2., .5."""
+
+    def standard_number(token: re.Match[str]) -> str:
+        if token["digits"] is None or token[0].isdigit():
+            return token[0]
+        return repr(float(f"{token['digits']}e{token['exponent'] or 0}"))
+
+    try:
+        return _lower_keys(tomllib.loads(_TOKENS.sub(standard_number, text.replace("\N{MINUS SIGN}", "-"))))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}") from None
+
+
+def _lower_keys(table: Settings) -> Settings:
+    lowered: Settings = {}
+    for key, value in table.items():
+        if key.lower() in lowered:
+            raise InputError(f"the key {key} is given twice, in different letter case; keep one")
+        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+    return lowered
+
+
+def force_from_settings(settings: Settings, preset: Callable[[str], Settings]) -> Force:
+    """The force that a parsed file describes. `preset` looks up the settings that `base` names."""
+    if settings.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(
+            f"format_version {settings['format_version']!r} is unknown to this release; upgrade nucleos"
+        )
+    if "base" in settings:
+        settings = _on_base(settings, preset(_text(settings, "base")))
+    if "form" not in settings:
+        found = "".join(f" (found {key!r})" for key in settings if get_close_matches(key, ("form", "base")))
+        raise InputError(
+            f'missing key form{found}; add form = "skyrme", "apr" or "apr_ldp", or base = "a preset"'
+        )
+    form = _text(settings, "form").lower()
+    if form not in _FORMS:
+        raise InputError(f"unknown form {form!r}; {suggestion(form, _FORMS)}")
+
+    make: Callable[..., Force] = _FORMS[form]
+    required: Sequence[str] = [f"p{i + 1}" for i in range(21 if form == "apr" else 13)]
+    optional: Sequence[str] = ()
+    if form == "skyrme" and len(settings.keys() & _STANDARD_SKYRME) > len(settings.keys() & _SKYRME_LISTS):
+        make, required = Skyrme.from_standard, _STANDARD_SKYRME
+    elif form == "skyrme":
+        required, optional = _SKYRME_LISTS, _SKYRME_OPTIONS
+    _check_keys(settings, required, (*optional, *_COMMON))
+
+    surface, masses = _table(settings, "surface"), _table(settings, "masses")
+    _check_keys(surface, (), (*_TENSION, *CriticalCurve._fields), " in [surface]")
+    _check_keys(masses, (), Masses._fields, " in [masses]")
+    tension, critical = _all_or_none(surface, _TENSION), _all_or_none(surface, CriticalCurve._fields)
+    return make(
+        **{key: _parameter(settings, key) for key in (*required, *optional) if key in settings},
+        name=_text(settings, "name"),
+        reference=_text(settings, "reference"),
+        tension=Tension(*tension) if tension else None,
+        critical=CriticalCurve(*critical) if critical else None,
+        masses=Masses(**{key: _number(key, value) for key, value in masses.items()}),
+        fixed_mass_number=_parameter(settings, "fixed_mass_number")
+        if "fixed_mass_number" in settings
+        else None,
+    )
+
+
+def _on_base(settings: Settings, base: Settings) -> Settings:
+    """A preset with changes. Its surface belongs to its own parameters, so it goes if they change."""
+    merged = base | {"reference": f"{base['name']} with changes"} | settings
+    merged["masses"] = _table(base, "masses") | _table(settings, "masses")
+    if all(key in _COMMON or value == base.get(key) for key, value in settings.items()):
+        merged["surface"] = _table(base, "surface") | _table(settings, "surface")
+    else:
+        merged["surface"] = _table(settings, "surface")
+    return merged
+
+
+def _check_keys(
+    table: Settings, required: Collection[str], optional: Collection[str], where: str = ""
+) -> None:
+    missing = [key for key in required if key not in table]
+    for key in table:
+        if key not in required and key not in optional:
+            unused = [*missing, *(key for key in (*required, *optional) if key not in table)]
+            raise InputError(
+                f"unknown key {key!r}{where}; {suggestion(key, unused or [*required, *optional])}"
+            )
+    if missing:
+        raise InputError(f"missing key{'s' * (len(missing) > 1)} {', '.join(missing)}{where}")
+
+
+def _all_or_none(surface: Settings, keys: Sequence[str]) -> list[float]:
+    given = {key: surface[key] for key in keys if key in surface}
+    if given:
+        _check_keys(
+            given, keys, (), f" in [surface]; give all of {', '.join(keys)}, or none to have them computed"
+        )
+    return [_number(key, value) for key, value in given.items()]
+
+
+def _table(settings: Settings, key: str) -> Settings:
+    if not isinstance(table := settings.get(key, {}), dict):
+        raise InputError(f"{key} must be a table, begun by the line [{key}]")
+    return table
+
+
+def _text(settings: Settings, key: str) -> str:
+    if not isinstance(text := settings.get(key, ""), str):
+        raise InputError(f"{key} must be text in quotes, not {text!r}")
+    return text
+
+
+def _number(key: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < math.inf:
+        raise InputError(f"{key} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _parameter(settings: Settings, key: str) -> Any:
+    value = settings[key]
+    if key in _LISTS:
+        return tuple(_number(key, entry) for entry in (value if isinstance(value, list) else [value]))
+    return _number(key, value)
+
+
+def force_settings(force: Force) -> Settings:
+    """Everything that defines a force, as its file would hold it. A user's own form is named by its class."""
+    form = next((name for name, kind in _FORMS.items() if type(force) is kind), type(force).__qualname__)
+    settings: Settings = {"format_version": FORMAT_VERSION, "name": force.name, "reference": force.reference}
+    settings |= {"form": form, **force.parameters()}
+    if force.fixed_mass_number is not None:
+        settings["fixed_mass_number"] = force.fixed_mass_number
+    if force.masses != Masses():
+        settings["masses"] = force.masses._asdict()
+    surface = dict(zip(_TENSION, force.tension or (), strict=False))
+    if surface := surface | (force.critical._asdict() if force.critical else {}):
+        settings["surface"] = surface
+    return settings
+
+
+def format_toml(force: Force) -> str:
+    """The text of a file that reads back as `force`."""
+
+    def lines(table: Settings) -> list[str]:
+        # JSON's numbers, lists and escaped strings are TOML's too.
+        plain = {key: value for key, value in table.items() if not isinstance(value, dict)}
+        return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in plain.items()]
+
+    settings = force_settings(force)
+    text = lines(settings)
+    for name in ("masses", "surface"):
+        text += ["", f"[{name}]", *lines(settings[name])] if name in settings else []
+    return "\n".join(text) + "\n"

@@ -1,0 +1,1 @@
+"""The files that other codes read. Only here do cgs units appear."""

@@ -1,0 +1,189 @@
+"""The stellarcollapse HDF5 format of O'Connor & Ott 2010, with the additions of SROEOS and our own."""
+
+import json
+import os
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.constants import ELECTRON_MASS, NEUTRON_MASS, PROTON_MASS
+from nucleos.errors import InputError
+from nucleos.files import PathLike, whole_or_nothing
+from nucleos.formats import cgs
+from nucleos.matter.component import Construction, Nodes, Phase
+from nucleos.tables.build import Block, blocks
+from nucleos.tables.grid import Grid
+from nucleos.tables.table import Fields, Table
+
+FORMAT_VERSION = 1
+ENERGY_SHIFT = 20.0  # MeV a baryon, as in SROEOS's tables
+
+# NuLib divides by the free nucleons' fractions, and their true values underflow float64 in cold nuclei.
+SMALLEST_NUCLEON_FRACTION = 1e-300
+
+_DENSITY = cgs.NEUTRON_GRAMS * cgs.PER_FM3  # g/cm^3 in 1 fm^-3
+_ENERGY = cgs.C_SQUARED / NEUTRON_MASS  # erg/g in 1 MeV a baryon
+
+# Datasets that hold a field of ours as it is.
+_COPIED = {
+    "entropy": "entropy",
+    "mu_n": "mu_n",
+    "mu_p": "mu_p",
+    "mu_e": "mu_e",
+    "gamma": "gamma",
+    "Xa": "x_alpha",
+    "Xh": "x_heavy",
+    "Abar": "a_heavy",
+    "Zbar": "z_heavy",
+    "Xl": "x_light",
+    "Albar": "a_light",
+    "Zlbar": "z_light",
+    "r": "radius",
+    "u": "filled_fraction",
+    "meffn": "m_eff_n",
+    "meffp": "m_eff_p",
+    "Un": "potential_n",
+    "Up": "potential_p",
+    "phase": "phase_code",
+    "constructions": "constructions",
+}
+_CODES = ("phase", "constructions")
+
+_UNITS = {
+    **dict.fromkeys([*_COPIED, "Xn", "Xp"], "1"),
+    **dict.fromkeys(["mu_n", "mu_p", "mu_e", "muhat", "munu", "meffn", "meffp", "Un", "Up"], "MeV"),
+    "entropy": "k_B/baryon",
+    "r": "fm",
+    "logpress": "log10(dyn/cm^2)",
+    "logenergy": "log10(erg/g)",
+    "dedt": "erg/g/MeV",
+    "dpdrhoe": "cm^2/s^2",
+    "dpderho": "g/cm^3",
+    "cs2": "cm^2/s^2",
+}
+
+_CONVENTIONS = {
+    "format": "stellarcollapse",
+    "format_version": FORMAT_VERSION,
+    "baryon_mass_MeV": NEUTRON_MASS,
+    "baryon_mass_g": cgs.NEUTRON_GRAMS,
+    "proton_mass_MeV": PROTON_MASS,
+    "electron_mass_MeV": ELECTRON_MASS,
+    "energy_includes_electron_rest_mass": 1,
+    "smallest_nucleon_fraction": SMALLEST_NUCLEON_FRACTION,
+    "convention_axes": "fields have the shape (ye, logtemp, logrho); rho = m_n n",
+    "convention_energy": "10^logenergy - energy_shift counts from m_n, and includes the electrons' rest mass",
+    "convention_mu": "mu_n and mu_p are the full potentials less m_n; mu_e includes m_e; munu = mu_e - muhat",
+    "convention_cs2": "gamma P / (rho h), already divided by the specific enthalpy h",
+    "convention_nuclei": "Abar and Zbar are means by number of the heavy nuclei; 1 and Ye where there are none",
+    "convention_mean_field": "a free nucleon of momentum p has the energy m + p^2 / (2 meff) + U",
+    "convention_phase": ", ".join(f"{phase.value} {phase.name.lower()}" for phase in Phase),
+    "convention_constructions": "sum of "
+    + ", ".join(f"{bit.value} {str(bit.name).lower()}" for bit in Construction),
+}
+
+
+def file_size(grid: Grid) -> int:
+    """In bytes, but for a few kB of headers."""
+    return grid.size * (8 * (len(_UNITS) - len(_CODES)) + len(_CODES))
+
+
+def _logarithm(values: NDArray[np.float64], nodes: Nodes, what: str) -> NDArray[np.float64]:
+    if not values.min() > 0:
+        raise InputError(
+            f"the format stores the logarithm of {what}, which is not positive at "
+            f"{nodes.describe(int(np.argmin(values > 0)))}; include the leptons, or end the grid below that density"
+        )
+    return np.log10(values)
+
+
+def _datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
+    n, T = nodes.n, nodes.T
+    de_dt = T * fields["ds_dt"]
+    de_dn = (fields["pressure"] - T * fields["dp_dt"]) / n**2
+    dp_de = fields["dp_dt"] / de_dt
+    mu_hat = fields["mu_n"] - fields["mu_p"]
+    return {
+        **{dataset: fields[name] for dataset, name in _COPIED.items()},
+        "logpress": _logarithm(fields["pressure"] * cgs.PRESSURE, nodes, "the pressure"),
+        "logenergy": _logarithm((fields["energy"] + ENERGY_SHIFT) * _ENERGY, nodes, "the shifted energy"),
+        "muhat": mu_hat,
+        "munu": fields["mu_e"] - mu_hat,
+        "dedt": de_dt * _ENERGY,
+        "dpdrhoe": (fields["dp_dn"] - dp_de * de_dn) * _ENERGY,
+        "dpderho": dp_de * _DENSITY,
+        "cs2": fields["cs2"] * cgs.C_SQUARED,
+        "Xn": np.maximum(fields["x_n"], SMALLEST_NUCLEON_FRACTION),
+        "Xp": np.maximum(fields["x_p"], SMALLEST_NUCLEON_FRACTION),
+    }
+
+
+def _lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> dict[str, int]:
+    """Write all but the fields, and return the place in the file that is kept for each."""
+    log_n, log_t, ye = (axis.values() for axis in grid.axes)
+    with path.open("w+b") as raw, h5py.File(raw, "w") as file:
+        file.attrs.update(_CONVENTIONS)
+        file.attrs.update(nucleos_version=recipe["nucleos_version"], recipe=json.dumps(recipe))
+        for name, count in zip(
+            ("pointsye", "pointstemp", "pointsrho", "have_rel_cs2"), (*grid.shape, 1), strict=True
+        ):
+            file[name] = np.array([count], dtype=np.int32)
+        for name, values, unit in (
+            ("logrho", log_n + np.log10(_DENSITY), "log10(g/cm^3)"),
+            ("logtemp", log_t, "log10(MeV)"),
+            ("ye", ye, "1"),
+            ("energy_shift", [ENERGY_SHIFT * _ENERGY], "erg/g"),
+        ):
+            file.create_dataset(name, data=values).attrs["units"] = unit
+        for name, unit in _UNITS.items():
+            storage = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+            storage.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+            storage.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+            file.create_dataset(name, grid.shape, np.int8 if name in _CODES else float, dcpl=storage).attrs[
+                "units"
+            ] = unit
+        return {name: file[name].id.get_offset() for name in _UNITS}
+
+
+class Writer:
+    """Puts blocks in their places, in any order and from any thread.
+
+    The bytes bypass the HDF5 library, which runs one thread at a time and cannot close a file on a full disk.
+    """
+
+    def __init__(self, file: BinaryIO, offsets: dict[str, int]) -> None:
+        self._file, self._offsets = file, offsets
+        self._lock = threading.Lock()
+
+    def write(self, block: Block, fields: Fields) -> None:
+        for name, values in _datasets(fields, block.nodes()).items():
+            position = self._offsets[name] + block.span.start * values.itemsize
+            with self._lock:
+                self._file.seek(position)
+                self._file.write(np.ascontiguousarray(values).data)
+            if hasattr(os, "posix_fadvise"):
+                # Starts the write to disk now, beside the computing, and not all at the end.
+                os.posix_fadvise(self._file.fileno(), position, values.nbytes, os.POSIX_FADV_DONTNEED)
+
+
+@contextmanager
+def writing(path: PathLike, grid: Grid, recipe: Mapping[str, Any], overwrite: bool) -> Iterator[Writer]:
+    """A writer for all blocks of `grid`. The file takes its name when the `with` block ends well."""
+    with whole_or_nothing(path, overwrite, file_size(grid)) as draft:
+        offsets = _lay_out(draft, grid, recipe)
+        with draft.open("r+b") as file:
+            yield Writer(file, offsets)
+
+
+def save(table: Table, path: PathLike, overwrite: bool) -> None:
+    with writing(path, table.grid, table.recipe, overwrite) as writer:
+        for block in blocks(table.grid):
+            writer.write(
+                block, {name: values.reshape(-1)[block.span] for name, values in table.fields.items()}
+            )

@@ -1,0 +1,57 @@
+"""The range over which the EOS answers."""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.errors import InputError
+
+_ROUND_OFF = 1e-12  # so that 10 ** log10(limit) counts as inside
+
+
+class Range(NamedTuple):
+    name: str
+    low: float
+    high: float
+    unit: str = ""
+
+    def check(self, values: Any) -> NDArray[np.float64]:
+        """The values as floats, or an error that names the first one that is out of range."""
+        try:
+            if np.iscomplexobj(values) or values is None:
+                raise TypeError
+            numbers = np.asarray(values, dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(
+                f"{self.name} must be a real number or an array of them, not {values!r:.60}"
+            ) from None
+        inside = (numbers >= self.low * (1 - _ROUND_OFF)) & (numbers <= self.high * (1 + _ROUND_OFF))
+        if not inside.all():
+            value = numbers[~inside].flat[0]
+            problem = "out of range" if np.isfinite(value) else "not finite"
+            cure = f"give a value from {self.low:g} to {self.high:g} {self.unit}".rstrip()
+            raise InputError(f"{self.name} = {value:.12g} is {problem}; {cure}")
+        return numbers
+
+
+DENSITY = Range("n", 1e-14, 10.0, "fm^-3")
+TEMPERATURE = Range("T", 1e-3, 350.0, "MeV")
+ELECTRON_FRACTION = Range("Ye", 0.001, 0.7)
+
+
+def broadcast_shape(**arrays: NDArray[np.float64]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise InputError(f"the shapes do not broadcast: {shapes}") from None
+
+
+def check_memory(size: int, what: str, cure: str) -> None:
+    """Refuse work whose result, of `size` bytes, cannot fit in this machine's memory."""
+    if hasattr(os, "sysconf") and size > (memory := os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")):
+        raise InputError(
+            f"{what} would take {size / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f} GB; {cure}"
+        )

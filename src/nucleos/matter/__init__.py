@@ -1,0 +1,1 @@
+"""The components of the EOS, each with its free energy and its equilibrium."""

@@ -1,0 +1,131 @@
+"""What every component of the EOS returns. The fields are numbers inside kernels, and arrays outside."""
+
+from enum import IntEnum, IntFlag
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from nucleos.errors import ConvergenceError
+from nucleos.numerics.compiler import kernel
+from nucleos.numerics.formula import Jet
+from nucleos.numerics.newton import Array
+
+
+class Phase(IntEnum):
+    """The numbers are stored in tables, so they never change."""
+
+    UNIFORM = 0
+    NUCLEI = 1
+    RODS = 2
+    SLABS = 3
+    TUBES = 4
+    BUBBLES = 5
+    PION_MIXED = 6
+    PION_CONDENSATE = 7
+
+
+class Construction(IntFlag):
+    """Where the free energy departs from the published model. The numbers never change."""
+
+    DROP_BARRIER = 1
+
+
+class Node(NamedTuple):
+    """Where the matter is: the variables of every `Jet` of a free energy for each baryon."""
+
+    volume: float  # 1 / n
+    ye: float
+    T: float
+
+
+class Nodes(NamedTuple):
+    """Many points, as flat arrays."""
+
+    n: Array
+    T: Array
+    ye: Array
+
+    def select(self, which: Any) -> Self:
+        return type(self)(self.n[which], self.T[which], self.ye[which])
+
+    def describe(self, i: int) -> str:
+        return f"n = {self.n[i]:.17g} fm^-3, T = {self.T[i]:.17g} MeV, Ye = {self.ye[i]:.17g}"
+
+
+class Thermo(NamedTuple):
+    """The free energy for each baryon, with its first and second derivatives in (n, Ye, T).
+
+    Each field is linear in the free energy, so components add field by field. They are kept in this form
+    because it has no cancellations: photons carry 1e17 MeV a baryon at the corner of the table, yet add
+    exactly nothing to mu_n or dp_dn.
+    """
+
+    free_energy: Any
+    pressure: Any
+    entropy: Any
+    mu_n: Any
+    mu_p: Any
+    mu_e: Any
+    dp_dn: Any
+    dp_dt: Any
+    ds_dt: Any
+    dp_dye: Any
+    ds_dye: Any
+    dmu_dye: Any  # of mu_p + mu_e - mu_n
+
+
+class Composition(NamedTuple):
+    """What the baryons form. `State` explains the fields."""
+
+    x_n: Any
+    x_p: Any
+    x_alpha: Any
+    x_light: Any
+    x_heavy: Any
+    a_light: Any
+    z_light: Any
+    a_heavy: Any
+    z_heavy: Any
+    radius: Any
+    filled_fraction: Any
+    m_eff_n: Any
+    m_eff_p: Any
+    potential_n: Any
+    potential_p: Any
+    phase_code: Any
+    constructions: Any
+
+
+class Matter(NamedTuple):
+    thermo: Thermo
+    composition: Composition
+
+
+THERMO_FIELDS = len(Thermo._fields)
+COMPOSITION_FIELDS = len(Composition._fields)
+
+
+@kernel
+def thermodynamics(free_energy: Jet, node: Node) -> Thermo:
+    """The thermodynamics of baryons, from their free energy as a function of `Node`."""
+    f_v, f_ye, f_t = free_energy.gradient
+    (f_vv, f_vy, f_vt), (_, f_yy, f_yt), (_, _, f_tt) = free_energy.hessian
+    mu_n = free_energy.value - node.volume * f_v - node.ye * f_ye
+    dp_dn = f_vv * node.volume**2
+    return Thermo(
+        free_energy.value, -f_v, -f_t, mu_n, mu_n + f_ye, 0.0, dp_dn, -f_vt, -f_tt, -f_vy, -f_yt, f_yy
+    )
+
+
+@kernel
+def store(values: tuple[float, ...], out: Array, column: int) -> None:
+    for row in range(len(values)):
+        out[row, column] = values[row]
+
+
+def require_finite(values: Array, nodes: Nodes, what: str) -> None:
+    """Raise an error that names the first node, a column of `values`, for which a solver had no answer."""
+    failed = np.flatnonzero(~np.isfinite(values.sum(axis=0)))
+    if failed.size:
+        more = f" and at {failed.size - 1} more points" if failed.size > 1 else ""
+        raise ConvergenceError(f"no equilibrium of {what} was found at {nodes.describe(failed[0])}{more}")

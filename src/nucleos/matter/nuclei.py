@@ -1,0 +1,134 @@
+"""Which minimum of the liquid drop is the equilibrium, if any: the ordered list of starting guesses."""
+
+import math
+from typing import NamedTuple
+
+from nucleos.matter.component import Node
+from nucleos.matter.descent import (
+    DISSOLVED,
+    LEAST_HEAVY_VOLUME,
+    MINIMUM,
+    STALLED,
+    Configuration,
+    Descent,
+    descend,
+)
+from nucleos.matter.drop import LOWEST_CRITICAL_TEMPERATURE, DropModel, critical_temperature
+from nucleos.matter.gas import Species
+from nucleos.matter.uniform import Uniform
+from nucleos.numerics.compiler import kernel
+
+FEWEST_NUCLEI = 1e-8  # a smaller mass fraction lowers F by under 1e-8 MeV, and counts as none
+
+_DILUTE = 0.1  # of n_sat; below it, nuclei that hold most of the rarer nucleons have no rival
+
+# Rival minima live on translational entropy, which is worth about T / A for each baryon. One that gains
+# more than this many T over uniform matter has no rival.
+_DECISIVE_GAIN = 0.03
+
+_TIE = 1e-12  # MeV; closer free energies differ by round-off
+_TRACE = 0.0
+_NO_ALPHAS = -50.0  # log mass fraction
+
+
+class _Start(NamedTuple):
+    n_i: float  # of n_sat
+    share: float  # of the most nuclei that the baryons, the protons and the volume allow
+    least_y_i: float  # in a vacuum; in a thicker gas y_i starts nearer to Ye
+    reach: float  # the density, in n_sat, at which it starts at Ye
+
+
+# benchmarks/convergence.py holds this list against random starts.
+_STARTS = (
+    _Start(0.75, 0.99, 0.3, 0.625),  # matter that has separated as far as it can
+    _Start(0.6, _TRACE, 0.3, 0.85),  # the one-nucleus dilute limit
+    _Start(1.0, _TRACE, 0.62, 10.0),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.6, 0.99, 0.3, 0.625),  # two softer mixtures, for the edge of the pasta
+    _Start(0.6, 0.8, 0.3, 0.85),
+)
+_DILUTE_STARTS = 3
+
+
+@kernel
+def can_have_nuclei(model: DropModel, node: Node) -> bool:
+    return node.volume * model.n_sat > 1 and node.T < critical_temperature(model.surface, 0.5)
+
+
+@kernel
+def is_dilute(model: DropModel, node: Node) -> bool:
+    return node.volume * model.n_sat * _DILUTE > 1
+
+
+@kernel
+def dominates(model: DropModel, found: Descent, node: Node) -> bool:
+    """Whether `found` is sure to be the equilibrium, even without a look at uniform matter."""
+    _, x_heavy, _, y_i = found.configuration
+    share = x_heavy * max(y_i / node.ye, (1 - y_i) / (1 - node.ye))
+    return found.outcome == MINIMUM and share > 0.5 and is_dilute(model, node)
+
+
+@kernel
+def is_decisive(model: DropModel, found: Descent, uniform: Uniform, node: Node) -> bool:
+    gain = uniform.free_energy.value - found.free_energy.value
+    return dominates(model, found, node) or (found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T)
+
+
+@kernel
+def _guess(model: DropModel, node: Node, uniform: Uniform, start: _Start) -> Configuration:
+    density = 1 / (node.volume * model.n_sat)
+    y_i = node.ye + max(start.least_y_i - node.ye, 0.0) * max(1 - density / start.reach, 0.0)
+    coolest = max(node.T / 0.9, 1.2 * LOWEST_CRITICAL_TEMPERATURE * model.surface.critical.t_c0)
+    while critical_temperature(model.surface, y_i) < coolest and abs(y_i - 0.5) > 1e-3:
+        y_i += 0.03 * (0.5 - y_i)
+    n_i = max(start.n_i, 1.15 * density) * model.n_sat
+    if start.share == _TRACE:
+        return Configuration(uniform.log_x, LEAST_HEAVY_VOLUME * n_i, n_i, y_i)
+    x_heavy = start.share * min(node.ye / y_i, (1 - node.ye) / (1 - y_i), n_i * node.volume)
+    x_n, x_p = 1 - node.ye - x_heavy * (1 - y_i), node.ye - x_heavy * y_i
+    return Configuration(Species(math.log(x_n), math.log(x_p), _NO_ALPHAS), x_heavy, n_i, y_i)
+
+
+@kernel
+def _gas_is_metastable(model: DropModel, found: Descent) -> bool:
+    """Whether the gas is rich in the nucleon of the lower chemical potential.
+
+    A force may make the cold dilute gas unmix, as APR's p12 does below 0.7 MeV. Near Ye = 0.5 the gas then
+    has a neutron-rich and a proton-rich minimum, mirror images that F may be unable to tell apart.
+    """
+    mu_n_over_mu_p = -found.free_energy.gradient[1] - model.functional.masses.difference
+    log_x = found.configuration.log_x
+    return found.outcome == MINIMUM and mu_n_over_mu_p * (log_x.n - log_x.p) < 0
+
+
+@kernel
+def settle(model: DropModel, node: Node, start: Configuration, hold: bool) -> Descent:
+    """Descend from `start`, and again from the mirror image of its gas if that may be lower."""
+    found = descend(model, node, start, hold)
+    if _gas_is_metastable(model, found):
+        log_x, x_heavy, n_i, y_i = found.configuration
+        mirror = descend(
+            model, node, Configuration(Species(log_x.p, log_x.n, log_x.alpha), x_heavy, n_i, y_i), hold
+        )
+        margin = -_TIE if _gas_is_metastable(model, mirror) else _TIE
+        if mirror.outcome == MINIMUM and mirror.free_energy.value < found.free_energy.value + margin:
+            found = mirror
+    if found.outcome == MINIMUM and found.configuration.x_heavy < FEWEST_NUCLEI:
+        return Descent(DISSOLVED, found.free_energy, found.configuration)
+    return found
+
+
+@kernel
+def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
+    """The lowest minimum that the starts lead to. It stalls only if they all do."""
+    best = settle(model, node, _guess(model, node, uniform, _STARTS[0]), True)
+    for i in range(1, _DILUTE_STARTS if is_dilute(model, node) else len(_STARTS)):
+        start = _STARTS[i]
+        if is_decisive(model, best, uniform, node):
+            break
+        found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE)
+        if found.outcome == best.outcome == MINIMUM:
+            if found.free_energy.value < best.free_energy.value - _TIE:
+                best = found
+        elif found.outcome < best.outcome:
+            best = found
+    return best

@@ -1,0 +1,216 @@
+"""Baryons in the single-nucleus approximation: of uniform matter, the drop and the dense phase, the lowest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nucleos.forces.compiled import Functional, compile_terms, dense_phase, normal_phase
+from nucleos.forces.force import CriticalCurve, Force, Surface, Tension
+from nucleos.matter.bulk import MeanField
+from nucleos.matter.component import (
+    COMPOSITION_FIELDS,
+    THERMO_FIELDS,
+    Composition,
+    Construction,
+    Matter,
+    Node,
+    Nodes,
+    Phase,
+    Thermo,
+    require_finite,
+    store,
+    thermodynamics,
+)
+from nucleos.matter.descent import DISSOLVED, LEAST_HEAVY_VOLUME, MINIMUM, STALLED, Configuration, Descent
+from nucleos.matter.drop import DropModel, mass_number, mixture_bounds, nucleus_bounds, radius
+from nucleos.matter.gas import Species, gas_mean_field, representable
+from nucleos.matter.nuclei import can_have_nuclei, dominates, is_decisive, is_dilute, search, settle
+from nucleos.matter.nucleons import saturation_density
+from nucleos.matter.transition import Coexistence, find_coexistence, mixed_phase
+from nucleos.matter.uniform import Uniform, solve_uniform
+from nucleos.numerics.compiler import entry_point, kernel
+from nucleos.numerics.formula import Jet
+from nucleos.numerics.intrinsics import stack_array
+from nucleos.numerics.newton import Array
+
+# The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
+_PASTA = (0.20, 0.36, 0.64, 0.80)
+_BARRIER = float(Construction.DROP_BARRIER)
+_NEAR = 0.5  # in ln n: a farther node is no guide to the next
+_HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+class _Model(NamedTuple):
+    drop: DropModel
+    dense: Functional
+    has_transition: bool
+
+
+class _Nucleus(NamedTuple):
+    x_heavy: float
+    a_heavy: float
+    z_heavy: float
+    radius: float
+    filled_fraction: float
+    constructions: float
+
+
+class SingleNucleus:
+    """The baryons of one force."""
+
+    def __init__(self, force: Force, surface: Surface) -> None:
+        normal = compile_terms(force, normal_phase)
+        dense = compile_terms(force, dense_phase) if force.has_transition else normal
+        fixed = force.fixed_mass_number
+        surface = Surface(Tension(*map(float, surface.tension)), CriticalCurve(*map(float, surface.critical)))
+        drop = DropModel(
+            normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None)
+        )
+        self._model = _Model(drop, dense, force.has_transition)
+
+    def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
+        """With `in_rows`, a run of nodes of one T and Ye is evenly spaced in ln n, and each guides the next."""
+        out = np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, len(nodes.n)))
+        _solve(self._model, *nodes, in_rows, out[:THERMO_FIELDS], out[THERMO_FIELDS:])
+        require_finite(out, nodes, "the baryons")
+        return Matter(Thermo(*out[:THERMO_FIELDS]), Composition(*out[THERMO_FIELDS:]))
+
+
+@kernel
+def _composition(log_x: Species, field: MeanField, nucleus: _Nucleus, phase: int, ye: float) -> Composition:
+    x_n, x_p, x_alpha = math.exp(log_x.n), math.exp(log_x.p), math.exp(log_x.alpha)
+    x_heavy, a_heavy, z_heavy, r, u, constructions = nucleus
+    return Composition(
+        x_n, x_p, x_alpha, 0.0, x_heavy, 1.0, ye, a_heavy, z_heavy, r, u,
+        field.m_eff_n, field.m_eff_p, field.potential_n, field.potential_p, float(phase), constructions,
+    )  # fmt: skip
+
+
+@kernel
+def _uniform_composition(functional: Functional, node: Node, log_x: Species, phase: int) -> Composition:
+    field = gas_mean_field(functional, representable(log_x)[0], node.volume, node.T)
+    return _composition(log_x, field, _Nucleus(0.0, 1.0, node.ye, 0.0, 0.0, 0.0), phase, node.ye)
+
+
+@kernel
+def _drop_composition(model: DropModel, node: Node, configuration: Configuration) -> Composition:
+    log_x, x_heavy, n_i, y_i = configuration
+    x, gas_volume, u = representable(log_x)[0], node.volume - x_heavy / n_i, x_heavy / (n_i * node.volume)
+    r = radius(model.surface, n_i, y_i, u, node.T)
+    A = mass_number(n_i, r)
+    bounds = nucleus_bounds(model.surface, A, y_i) + mixture_bounds(
+        model, (x.n + x.p + x.alpha) / gas_volume, u
+    )
+    nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, _BARRIER if max(bounds) > 1 else 0.0)
+    phase = Phase.NUCLEI.value
+    for onset in _PASTA:
+        phase += u >= onset
+    return _composition(
+        log_x, gas_mean_field(model.functional, x, gas_volume, node.T), nucleus, phase, node.ye
+    )
+
+
+@kernel
+def _mixed_composition(model: _Model, ends: Coexistence, node: Node, out: Array, column: int) -> None:
+    """The mean of the two phases over their baryons."""
+    share = (ends.normal - node.volume) / (ends.normal - ends.dense)
+    normal, dense = Node(ends.normal, node.ye, node.T), Node(ends.dense, node.ye, node.T)
+    phase = Phase.PION_MIXED.value
+    a = _uniform_composition(
+        model.drop.functional, normal, solve_uniform(model.drop.functional, normal).log_x, phase
+    )
+    b = _uniform_composition(model.dense, dense, solve_uniform(model.dense, dense).log_x, phase)
+    for row in range(COMPOSITION_FIELDS):
+        out[row, column] = a[row] + share * (b[row] - a[row])
+
+
+@kernel
+def _remember(history: Array, found: Configuration) -> None:
+    """Keep the backward differences of the row's last solutions, in variables that are smooth in ln n."""
+    log_x, x_heavy, n_i, y_i = found
+    for k, value in enumerate((log_x.n, log_x.p, log_x.alpha, math.log(x_heavy), n_i, y_i)):
+        difference = value
+        for order in range(len(history)):
+            difference, history[order, k] = difference - history[order, k], difference
+
+
+@kernel
+def _extrapolate(history: Array, known: int) -> Configuration:
+    """Newton's backward series for the next node, cut off in each variable where its terms stop shrinking."""
+    guess = stack_array(_HISTORY)
+    for k in range(len(guess)):
+        guess[k] = history[0, k]
+        for order in range(1, min(known, len(history))):
+            if order > 1 and abs(history[order, k]) > abs(history[order - 1, k]):
+                break
+            guess[k] += history[order, k]
+    x_heavy = max(math.exp(guess[3]), LEAST_HEAVY_VOLUME * guess[4])
+    return Configuration(Species(guess[0], guess[1], guess[2]), x_heavy, guess[4], guess[5])
+
+
+@kernel
+def _below_saturation(model: DropModel, node: Node, history: Array, known: int) -> tuple[Descent, Uniform]:
+    """The drop, and uniform matter unless the drop is sure to be lower."""
+    if known == 0:
+        uniform = solve_uniform(model.functional, node)
+        return search(model, node, uniform), uniform
+    found = settle(model, node, _extrapolate(history, known), False)
+    if dominates(model, found, node):
+        return found, Uniform(
+            Jet(math.inf, found.free_energy.gradient, found.free_energy.hessian), found.configuration.log_x
+        )
+    uniform = solve_uniform(model.functional, node)
+    if is_decisive(model, found, uniform, node):
+        return found, uniform
+    return search(model, node, uniform), uniform
+
+
+@entry_point
+def _solve(
+    model: _Model, n: Array, T: Array, ye: Array, in_rows: bool, thermo: Array, composition: Array
+) -> None:
+    normal = model.drop.functional
+    history = stack_array((_HISTORY, _HISTORY, _HISTORY, _HISTORY, _HISTORY, _HISTORY))
+    known, too_thin = 0, False
+    ends, ends_known = Coexistence(0.0, 0.0), False
+    for i in range(len(n) - 1, -1, -1):  # rows run from dense to dilute
+        node = Node(1 / n[i], ye[i], T[i])
+        same_row = i + 1 < len(n) and T[i] == T[i + 1] and ye[i] == ye[i + 1]
+        ends_known = ends_known and same_row
+        too_thin = too_thin and same_row and n[i] < n[i + 1]
+        if not (in_rows and same_row and abs(math.log(n[i] / n[i + 1])) < _NEAR):
+            known = 0
+
+        functional, phase = normal, Phase.UNIFORM.value
+        if too_thin:
+            uniform = solve_uniform(normal, node)
+        elif can_have_nuclei(model.drop, node):
+            found, uniform = _below_saturation(model.drop, node, history, known)
+            known = known + 1 if found.outcome == MINIMUM else 0
+            _remember(history, found.configuration)
+            # Nuclei that have evaporated from a dilute gas do not return in a thinner one.
+            too_thin = in_rows and found.outcome == DISSOLVED and is_dilute(model.drop, node)
+            if found.outcome == STALLED:
+                thermo[:, i] = math.nan
+                continue
+            if found.outcome == MINIMUM and not uniform.free_energy.value <= found.free_energy.value:
+                store(thermodynamics(found.free_energy, node), thermo, i)
+                store(_drop_composition(model.drop, node, found.configuration), composition, i)
+                continue
+        else:
+            known = 0
+            if model.has_transition and not ends_known:
+                ends, ends_known = (
+                    find_coexistence(normal, model.dense, model.drop.n_sat, node.ye, node.T),
+                    True,
+                )
+            if not (node.volume >= ends.normal or node.volume <= ends.dense):
+                store(thermodynamics(mixed_phase(normal, model.dense, ends, node), node), thermo, i)
+                _mixed_composition(model, ends, node, composition, i)
+                continue
+            if node.volume <= ends.dense:
+                functional, phase = model.dense, Phase.PION_CONDENSATE.value
+            uniform = solve_uniform(functional, node)
+        store(thermodynamics(uniform.free_energy, node), thermo, i)
+        store(_uniform_composition(functional, node, uniform.log_x, phase), composition, i)

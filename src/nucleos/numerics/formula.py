@@ -1,0 +1,91 @@
+"""Formulas: functions written once, as on paper, whose derivatives the machine supplies.
+
+Inside another formula, a call to a formula stands for its value. Inside a kernel, or from Python with
+numbers, it returns a `Jet`: the value, gradient and Hessian in the arguments annotated `Variable`.
+SymPy is imported only when code has to be generated, since the import outlasts most commands.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache, wraps
+from numbers import Real
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+from numba.extending import overload
+
+from nucleos.numerics.compiler import OPTIONS, kernel
+
+Expr: TypeAlias = Any
+"""A SymPy expression, or a number."""
+
+Variable: TypeAlias = Annotated[Expr, "variable"]
+"""Marks an argument in which a formula is differentiated."""
+
+
+class Jet(NamedTuple):
+    """A value with its first and second derivatives, in the order of the function's variables."""
+
+    value: float
+    gradient: tuple[float, ...]
+    hessian: tuple[tuple[float, ...], ...]
+
+
+def formula(function: Callable[..., Expr]) -> Callable[..., Any]:
+    """Make a function of SymPy expressions callable from kernels, where it returns its `Jet`.
+
+    Arguments that are not variables are floats, or named tuples of constants annotated as such.
+    """
+
+    def generate() -> Callable[..., Jet]:
+        from nucleos.numerics.tracing import generate_jet
+
+        return generate_jet(function)
+
+    return _differentiable(function, cache(generate), outputs=1)
+
+
+def primitive(outputs: int = 1) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Let formulas call a numerical function that returns its own `Jet`, or a tuple of several."""
+    return lambda function: _differentiable(function, lambda: function, outputs)
+
+
+def _differentiable(
+    function: Callable[..., Any], implementation: Callable[[], Callable[..., Any]], outputs: int
+) -> Callable[..., Any]:
+    compiled = cache(lambda: kernel(implementation()))
+
+    @wraps(function)
+    def call(*args: Any) -> Any:
+        if all(isinstance(arg, Real | tuple) for arg in args):
+            return compiled()(*args)
+        from nucleos.numerics.tracing import trace_call
+
+        return trace_call(call, args, outputs)
+
+    def select(*_: Any) -> Callable[..., Any]:
+        return implementation()
+
+    overload(call, jit_options=OPTIONS | {"forceinline": True}, strict=False)(select)
+    return call
+
+
+def variable_positions(function: Callable[..., Any]) -> list[int]:
+    """Which of a formula's arguments are variables."""
+    parameters = inspect.signature(function).parameters.values()
+    return [i for i, parameter in enumerate(parameters) if parameter.annotation == Variable]
+
+
+def exp(x: Expr) -> Expr:
+    import sympy
+
+    return sympy.exp(x)
+
+
+def log(x: Expr) -> Expr:
+    import sympy
+
+    return sympy.log(x)
+
+
+def diff(expression: Expr, variable: Variable, order: int = 1) -> Expr:
+    return expression.diff(variable, order)

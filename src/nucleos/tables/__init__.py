@@ -1,0 +1,1 @@
+"""Tables: their grid, and how they are built."""
