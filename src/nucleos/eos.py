@@ -37,7 +37,7 @@ class EOS:
             raise InputError("nuclear statistical equilibrium is not available; use nse=False")
         self.leptons = leptons
         assert self.force.tension and self.force.critical
-        self._baryons = SingleNucleus(self.force, Surface(self.force.tension, self.force.critical))
+        self._single_nucleus = SingleNucleus(self.force, Surface(self.force.tension, self.force.critical))
 
     def __repr__(self) -> str:
         return f"EOS({self.force.name!r}, leptons={self.leptons})"
@@ -65,7 +65,7 @@ class EOS:
         return {"force": force_settings(self.force), "baryons": "sna", "leptons": self.leptons}
 
     def _evaluate(self, nodes: Nodes, in_rows: bool = False) -> State:
-        thermo, composition = self._baryons(nodes, in_rows)
+        thermo, composition = self._single_nucleus(nodes, in_rows)
         if self.leptons:
             thermo = Thermo(*map(np.add, thermo, lepton_gas.leptons(nodes)))
         return State.from_matter(nodes, Matter(thermo, composition))

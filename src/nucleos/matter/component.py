@@ -27,7 +27,7 @@ class Phase(IntEnum):
 class Construction(IntFlag):
     """Where the free energy departs from the published model. The numbers never change."""
 
-    DROP_BARRIER = 1
+    DROP_CONTINUED = 1
 
 
 class Node(NamedTuple):

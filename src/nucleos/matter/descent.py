@@ -21,7 +21,7 @@ from nucleos.matter.conservation import (
     carry,
     constrain,
 )
-from nucleos.matter.drop import DropModel, drop, has_surface
+from nucleos.matter.drop import DropModel, critical_temperature, drop
 from nucleos.matter.gas import Species, representable, restore_traces
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Jet
@@ -184,7 +184,7 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool) -> D
         heavy_volume, excess = trial.x_heavy / trial.n_i, trial.x_heavy * (1 - 2 * trial.y_i)
         jet = drop(model, x.n, x.p, x.alpha, excess, trial.x_heavy, heavy_volume, node.volume, node.T)
         descends = jet.value < lowest + _ROUND_OFF * (10 + abs(jet.value))
-        if not (descends and has_surface(model.surface, trial.y_i, node.T)):
+        if not (descends and critical_temperature(model.surface, trial.y_i) > 0):
             t /= 2
             if lowest == math.inf or t < _SHORTEST_STEP:
                 break

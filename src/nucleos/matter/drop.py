@@ -1,10 +1,10 @@
 """The free energy of one kind of nucleus, or of pasta, in the gas: the compressible liquid drop.
 
-Far from the nuclei that it was fitted to, the drop has minima that are no nuclei: fragments of a few
-nucleons whose surface tension is nearly zero, and "nuclei" in a liquid of their own density, which live
-on translational entropy alone. They join the true branch smoothly and never cross uniform matter, so
-discarding them would make F jump. Instead F has barriers that are exactly zero within four bounds and rise
-smoothly beyond; the branch then crosses uniform matter, and the lowest F is continuous.
+Far from the nuclei that it was fitted to, the paper's drop has minima that are no nuclei: fragments of a few
+nucleons whose surface tension is nearly zero, and "nuclei" in a liquid of their own density, which live on
+translational entropy alone. They join the true branch smoothly and never cross uniform matter, so
+discarding them would make F jump. Instead F is the paper's within the bounds below, and is continued
+smoothly beyond them in such a way that the branch does cross uniform matter. The lowest F is then continuous.
 """
 
 import math
@@ -16,16 +16,26 @@ from nucleos.forces.force import Surface
 from nucleos.matter.bulk import bulk
 from nucleos.matter.gas import gas, log_quantum_concentration
 from nucleos.numerics.compiler import kernel, plain
-from nucleos.numerics.formula import Expr, Jet, Variable, formula, log, primitive
+from nucleos.numerics.formula import Expr, Jet, Variable, derivative, exp, formula, log, primitive
 
 _BETA = 9 * (math.pi * E_SQUARED / 15) ** (1 / 3)
 
+# The bounds of the paper's drop.
 LIGHTEST_NUCLEUS = 16.0  # a lighter one has no interior
 LOWEST_CRITICAL_TEMPERATURE = 0.1  # of T_c0; the fit for T_c(y) falls through zero just beyond
-DENSEST_GAS = 0.45  # of n_sat; about where neutron-rich matter stops separating into two phases
-SMALLEST_VOID = 0.05  # 1 - u; smaller bubbles are density fluctuations of the liquid
-_NUCLEUS_STIFFNESS = 2.0  # MeV a nucleon, like the surface energy that these fragments escape
-_MIXTURE_STIFFNESS = 1.0  # 1/MeV; times T^2, so that it leaves cold matter and its entropy alone
+_SMALLEST_VOID = 0.05  # 1 - u; smaller bubbles are density fluctuations of the liquid
+_DENSEST_GAS = 0.52  # of n_sat; about where neutron-rich matter stops separating into two phases
+_FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
+
+# The barriers beyond them, in MeV. They do not depend on T, so they cannot make the heat capacity negative.
+_NUCLEUS_BARRIER = 2.0  # for each bound nucleon: like the surface energy that a fragment escapes
+_MIXTURE_BARRIER = 4.0  # for each baryon: ample against the 0.05 MeV that a fluctuation can gain
+
+# The curvature of the continuation below the lightest nucleus. It takes heat capacity away in proportion
+# to the amount of nuclei, so it is gentle for pasta, and steep only for nuclei that fill little volume.
+_SURFACE_CURVATURE = 0.4  # of the surface and Coulomb energy
+_SPARSE_CURVATURE, _SPARSE = 100.0, 0.025  # added to it where u is below about the second number
+_TRANSLATION_CURVATURE = 5.0  # of p T h / A: twice that of the paper's own term
 
 
 class DropModel(NamedTuple):
@@ -44,23 +54,18 @@ def critical_temperature(surface: Surface, y: Expr) -> Expr:
     return t_c0 * (a + delta2 * (b + delta2 * (c + delta2 * d)))
 
 
-@kernel
-def has_surface(surface: Surface, y: float, T: float) -> bool:
-    return T < critical_temperature(surface, y)
-
-
-def melting(surface: Surface, y: Variable, T: Variable) -> Expr:
-    """h (eq:h), below the critical temperature."""
-    return (1 - (T / critical_temperature(surface, y)) ** 2) ** surface.tension.p
-
-
 def cold_tension(surface: Surface, y: Variable) -> Expr:
     """sigma at T = 0; times h, it is sigma at any temperature (eq:sigma)."""
     sigma_s, lam, q, _ = surface.tension
     return sigma_s * (2 * 2**lam + q) / (y**-lam + q + (1 - y) ** -lam)
 
 
-_melting, _cold_tension = formula(melting), formula(cold_tension)
+def coolness(surface: Surface, y: Variable, T: Variable) -> Expr:
+    """g, whose power p is h (eq:h) below the critical temperature."""
+    return 1 - (T / critical_temperature(surface, y)) ** 2
+
+
+_cold_tension, _coolness = formula(cold_tension), formula(coolness)
 
 
 @formula
@@ -78,15 +83,9 @@ def shape(u: Variable) -> Expr:
 
 @formula
 def _virial_radius(sigma: Variable, n_pi: Variable, shape: Variable) -> Expr:
-    """app_eq:beta, app_eq:r"""
+    """app_eq:beta, app_eq:r. The radius goes as sigma^(1/3), so A is proportional to h."""
     beta = _BETA * (n_pi * sigma) ** (2 / 3)
     return 9 * sigma / (2 * beta * shape)
-
-
-@kernel
-def radius(surface: Surface, n_i: float, y_i: float, u: float, T: float) -> float:
-    sigma = _cold_tension(surface, y_i).value * _melting(surface, y_i, T).value
-    return _virial_radius(sigma, n_i * y_i, shape(u).value).value
 
 
 @plain
@@ -95,41 +94,82 @@ def mass_number(n_i: Expr, r: Expr) -> Expr:
     return 4 * math.pi / 3 * n_i * r**3
 
 
-@plain
-def nucleus_bounds(surface: Surface, A: Expr, y_i: Expr) -> tuple[Expr, Expr]:
-    """Ratios that pass 1 where a nucleus is too light, or too far from symmetry."""
-    return LIGHTEST_NUCLEUS / A, LOWEST_CRITICAL_TEMPERATURE * surface.critical.t_c0 / critical_temperature(
-        surface, y_i
-    )
-
-
-@plain
-def mixture_bounds(model: DropModel, n_o: Expr, u: Expr) -> tuple[Expr, Expr]:
-    """Ratios that pass 1 where the gas is too dense, or its share of the volume too small."""
-    return n_o / (DENSEST_GAS * model.n_sat), SMALLEST_VOID / (1 - u)
+@primitive()
+def _positive_part(x: Variable) -> Jet:
+    return Jet(max(x, 0.0), (1.0 if x > 0 else 0.0,), ((0.0,),))
 
 
 @primitive()
 def _barrier(ratio: Variable) -> Jet:
-    """(ratio - 1)^3 above 1, and 0 below: the second derivatives of F stay continuous."""
+    """(ratio - 1)^3 above 1, and 0 below."""
     x = max(ratio - 1, 0.0)
     return Jet(x**3, (3 * x**2,), ((6 * x,),))
 
 
 @formula
-def finite_size(model: DropModel, n_i: Variable, y_i: Variable, u: Variable, T: Variable) -> Expr:
-    """Surface, Coulomb and translational free energy for each nucleon of a nucleus, over 1 - u."""
-    surface = model.surface
-    h = _melting(surface, y_i, T)
-    sigma = _cold_tension(surface, y_i) * h
-    r = _virial_radius(sigma, n_i * y_i, shape(u))
-    surface_and_coulomb = 9 * sigma / (2 * r * n_i)  # eq:FS, and half as much again
-    barrier = _NUCLEUS_STIFFNESS * sum(map(_barrier, nucleus_bounds(surface, mass_number(n_i, r), y_i)))
+def _finite_size(
+    model: DropModel,
+    cold_energy: Variable,
+    cold_A: Variable,
+    g: Variable,
+    log_crowding: Variable,
+    u: Variable,
+    T: Variable,
+) -> Expr:
+    """Surface, Coulomb and translational free energy for each nucleon of a nucleus, over 1 - u.
 
-    A = (1 - model.is_fixed) * mass_number(n_i, r) + model.is_fixed * model.fixed_mass_number
-    mu = T * (log(u * (1 - u) * n_i) - log_quantum_concentration(model.functional, T) - 5 * log(A) / 2)
-    translation = h / A * (mu - T)  # app_eq:mutr
-    return surface_and_coulomb + translation + barrier
+    As sigma melts, A falls. Past the lightest nucleus, A stays and F follows a parabola in g.
+    """
+
+    def surface_and_coulomb(log_h: Expr) -> Expr:
+        return cold_energy * exp(2 * log_h / 3)
+
+    def paper(log_h: Expr) -> Expr:
+        A = (1 - model.is_fixed) * cold_A * exp(log_h) + model.is_fixed * model.fixed_mass_number
+        mu = T * (log_crowding - 5 * log(A) / 2)  # app_eq:mutr
+        return surface_and_coulomb(log_h) + exp(log_h) / A * (mu - T)
+
+    p = model.surface.tension.p
+    g_lightest = (LIGHTEST_NUCLEUS / cold_A) ** (1 / p)
+    beyond = _positive_part(1 - g / g_lightest)
+    log_h = p * log(g + g_lightest * beyond)
+    curvature = (_SURFACE_CURVATURE + _SPARSE_CURVATURE * exp(-u / _SPARSE)) * surface_and_coulomb(log_h)
+    curvature += _TRANSLATION_CURVATURE * p * T / cold_A
+    continuation = beyond * (curvature * beyond / 2 - p * derivative(paper, log_h))
+    return paper(log_h) + continuation + _NUCLEUS_BARRIER * _barrier(LIGHTEST_NUCLEUS / cold_A)
+
+
+@formula
+def finite_size(model: DropModel, n_i: Variable, y_i: Variable, u: Variable, T: Variable) -> Expr:
+    sigma = _cold_tension(model.surface, y_i)
+    r = _virial_radius(sigma, n_i * y_i, shape(u))
+    cold_energy = 9 * sigma / (2 * r * n_i)  # eq:FS, and half as much again for the Coulomb energy
+    log_crowding = log(u * (1 - u) * n_i) - log_quantum_concentration(model.functional, T)
+    g = _coolness(model.surface, y_i, T)
+    return _finite_size(model, cold_energy, mass_number(n_i, r), g, log_crowding, u, T)
+
+
+@plain
+def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple[Expr, Expr, Expr, Expr]:
+    """Ratios that pass 1 where the nuclei are too asymmetric, the void too small, the gas too dense."""
+    surface = model.surface
+    return (
+        LOWEST_CRITICAL_TEMPERATURE * surface.critical.t_c0 / critical_temperature(surface, y_i),
+        _SMALLEST_VOID / (1 - u),
+        n_o / (_DENSEST_GAS * model.n_sat),
+        n_o / (_FAINTEST_CONTRAST * n_i),
+    )
+
+
+@kernel
+def nucleus_size(
+    model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float
+) -> tuple[float, bool]:
+    """A, and whether the drop is beyond the bounds of the paper's."""
+    surface = model.surface
+    r = _virial_radius(_cold_tension(surface, y_i).value, n_i * y_i, shape(u).value).value
+    A = mass_number(n_i, r) * max(_coolness(surface, y_i, T).value, 0.0) ** surface.tension.p
+    return max(A, LIGHTEST_NUCLEUS), A < LIGHTEST_NUCLEUS or max(_bounds(model, n_i, y_i, u, n_o)) > 1
 
 
 @formula
@@ -153,5 +193,6 @@ def drop(
     n_o = (x_n + x_p + x_alpha) / (volume - heavy_volume)
     inside = heavy_volume * bulk(model.functional, (1 - y_i) * n_i, y_i * n_i, T)
     outside = gas(model.functional, x_n, x_p, x_alpha, volume - heavy_volume, T)
-    barrier = _MIXTURE_STIFFNESS * T**2 * sum(map(_barrier, mixture_bounds(model, n_o, u)))
-    return inside + outside + x_heavy * (1 - u) * finite_size(model, n_i, y_i, u, T) + barrier
+    asymmetric, *mixture = map(_barrier, _bounds(model, n_i, y_i, u, n_o))
+    barriers = _NUCLEUS_BARRIER * x_heavy * asymmetric + _MIXTURE_BARRIER * sum(mixture)
+    return inside + outside + x_heavy * (1 - u) * finite_size(model, n_i, y_i, u, T) + barriers

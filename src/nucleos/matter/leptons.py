@@ -10,7 +10,7 @@ import numpy as np
 from nucleos.constants import ELECTRON_MASS, HBAR_C
 from nucleos.matter.component import THERMO_FIELDS, Nodes, Thermo, require_finite, store
 from nucleos.numerics.compiler import entry_point, kernel, vector_kernel
-from nucleos.numerics.formula import Expr, Jet, Variable, diff, formula, log
+from nucleos.numerics.formula import Expr, Jet, Variable, derivative, formula, log
 from nucleos.numerics.newton import Array
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas, over its Fermi momentum cubed
@@ -45,8 +45,13 @@ def _degenerate_pressure(mu: Variable, T: Variable) -> Expr:
     m = ELECTRON_MASS
     p = (mu**2 - m**2) ** 0.5
     cold = _STATES / 8 * (mu * p * (2 * mu**2 - 5 * m**2) + 3 * m**4 * log((mu + p) / m))
-    density = _STATES * (mu**2 - m**2) ** 1.5  # d(cold)/d(mu)
-    return cold + sum(c * T ** (2 * k + 2) * diff(density, mu, 2 * k + 1) for k, c in enumerate(_SOMMERFELD))
+
+    def density(mu: Expr) -> Expr:
+        return _STATES * (mu**2 - m**2) ** 1.5
+
+    return cold + sum(
+        c * T ** (2 * k + 2) * derivative(density, mu, 2 * k + 1) for k, c in enumerate(_SOMMERFELD)
+    )
 
 
 @vector_kernel

@@ -25,6 +25,8 @@ _DILUTE = 0.1  # of n_sat; below it, nuclei that hold most of the rarer nucleons
 # Rival minima live on translational entropy, which is worth about T / A for each baryon. One that gains
 # more than this many T over uniform matter has no rival.
 _DECISIVE_GAIN = 0.03
+# Where T_c(y_i) is below this share of T_c0, it falls so steeply that a second minimum can open beside the first.
+_STEEP = 0.25
 
 _TIE = 1e-12  # MeV; closer free energies differ by round-off
 _TRACE = 0.0
@@ -36,15 +38,17 @@ class _Start(NamedTuple):
     share: float  # of the most nuclei that the baryons, the protons and the volume allow
     least_y_i: float  # in a vacuum; in a thicker gas y_i starts nearer to Ye
     reach: float  # the density, in n_sat, at which it starts at Ye
+    least_t_c: float  # of T; y_i moves toward 0.5 until T_c(y_i) is this high
 
 
 # benchmarks/convergence.py holds this list against random starts.
 _STARTS = (
-    _Start(0.75, 0.99, 0.3, 0.625),  # matter that has separated as far as it can
-    _Start(0.6, _TRACE, 0.3, 0.85),  # the one-nucleus dilute limit
-    _Start(1.0, _TRACE, 0.62, 10.0),  # the same for the small proton-rich nuclei of warm matter
-    _Start(0.6, 0.99, 0.3, 0.625),  # two softer mixtures, for the edge of the pasta
-    _Start(0.6, 0.8, 0.3, 0.85),
+    _Start(0.75, 0.99, 0.3, 0.625, 1.1),  # matter that has separated as far as it can
+    _Start(0.6, _TRACE, 0.3, 0.85, 1.1),  # the one-nucleus dilute limit
+    _Start(1.0, _TRACE, 0.62, 10.0, 1.1),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.6, 0.97, 0.3, 0.5, 0.9),  # three softer mixtures, for the edge of the pasta
+    _Start(0.6, 0.7, 0.3, 0.85, 1.1),
+    _Start(0.6, 0.3, 0.36, 0.85, 1.1),
 )
 _DILUTE_STARTS = 3
 
@@ -70,17 +74,22 @@ def dominates(model: DropModel, found: Descent, node: Node) -> bool:
 @kernel
 def is_decisive(model: DropModel, found: Descent, uniform: Uniform, node: Node) -> bool:
     gain = uniform.free_energy.value - found.free_energy.value
-    return dominates(model, found, node) or (found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T)
+    steep = (
+        critical_temperature(model.surface, found.configuration.y_i) < _STEEP * model.surface.critical.t_c0
+    )
+    return dominates(model, found, node) or (
+        found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T and not steep
+    )
 
 
 @kernel
 def _guess(model: DropModel, node: Node, uniform: Uniform, start: _Start) -> Configuration:
     density = 1 / (node.volume * model.n_sat)
     y_i = node.ye + max(start.least_y_i - node.ye, 0.0) * max(1 - density / start.reach, 0.0)
-    coolest = max(node.T / 0.9, 1.2 * LOWEST_CRITICAL_TEMPERATURE * model.surface.critical.t_c0)
+    coolest = max(start.least_t_c * node.T, 1.2 * LOWEST_CRITICAL_TEMPERATURE * model.surface.critical.t_c0)
     while critical_temperature(model.surface, y_i) < coolest and abs(y_i - 0.5) > 1e-3:
         y_i += 0.03 * (0.5 - y_i)
-    n_i = max(start.n_i, 1.15 * density) * model.n_sat
+    n_i = max(start.n_i, 1.1 * density) * model.n_sat
     if start.share == _TRACE:
         return Configuration(uniform.log_x, LEAST_HEAVY_VOLUME * n_i, n_i, y_i)
     x_heavy = start.share * min(node.ye / y_i, (1 - node.ye) / (1 - y_i), n_i * node.volume)

@@ -23,7 +23,7 @@ from nucleos.matter.component import (
     thermodynamics,
 )
 from nucleos.matter.descent import DISSOLVED, LEAST_HEAVY_VOLUME, MINIMUM, STALLED, Configuration, Descent
-from nucleos.matter.drop import DropModel, mass_number, mixture_bounds, nucleus_bounds, radius
+from nucleos.matter.drop import DropModel, mass_number, nucleus_size
 from nucleos.matter.gas import Species, gas_mean_field, representable
 from nucleos.matter.nuclei import can_have_nuclei, dominates, is_decisive, is_dilute, search, settle
 from nucleos.matter.nucleons import saturation_density
@@ -36,7 +36,7 @@ from nucleos.numerics.newton import Array
 
 # The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
 _PASTA = (0.20, 0.36, 0.64, 0.80)
-_BARRIER = float(Construction.DROP_BARRIER)
+_CONTINUED = float(Construction.DROP_CONTINUED)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -67,12 +67,12 @@ class SingleNucleus:
         drop = DropModel(
             normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None)
         )
-        self._model = _Model(drop, dense, force.has_transition)
+        self.model = _Model(drop, dense, force.has_transition)
 
     def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
         """With `in_rows`, a run of nodes of one T and Ye is evenly spaced in ln n, and each guides the next."""
         out = np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, len(nodes.n)))
-        _solve(self._model, *nodes, in_rows, out[:THERMO_FIELDS], out[THERMO_FIELDS:])
+        _solve(self.model, *nodes, in_rows, out[:THERMO_FIELDS], out[THERMO_FIELDS:])
         require_finite(out, nodes, "the baryons")
         return Matter(Thermo(*out[:THERMO_FIELDS]), Composition(*out[THERMO_FIELDS:]))
 
@@ -97,12 +97,9 @@ def _uniform_composition(functional: Functional, node: Node, log_x: Species, pha
 def _drop_composition(model: DropModel, node: Node, configuration: Configuration) -> Composition:
     log_x, x_heavy, n_i, y_i = configuration
     x, gas_volume, u = representable(log_x)[0], node.volume - x_heavy / n_i, x_heavy / (n_i * node.volume)
-    r = radius(model.surface, n_i, y_i, u, node.T)
-    A = mass_number(n_i, r)
-    bounds = nucleus_bounds(model.surface, A, y_i) + mixture_bounds(
-        model, (x.n + x.p + x.alpha) / gas_volume, u
-    )
-    nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, _BARRIER if max(bounds) > 1 else 0.0)
+    A, constructed = nucleus_size(model, n_i, y_i, u, (x.n + x.p + x.alpha) / gas_volume, node.T)
+    r = (A / mass_number(n_i, 1.0)) ** (1 / 3)
+    nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, _CONTINUED if constructed else 0.0)
     phase = Phase.NUCLEI.value
     for onset in _PASTA:
         phase += u >= onset

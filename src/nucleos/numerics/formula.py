@@ -87,5 +87,9 @@ def log(x: Expr) -> Expr:
     return sympy.log(x)
 
 
-def diff(expression: Expr, variable: Variable, order: int = 1) -> Expr:
-    return expression.diff(variable, order)
+def derivative(function: Callable[[Expr], Expr], at: Expr, order: int = 1) -> Expr:
+    """A derivative as an expression, for use inside a formula."""
+    import sympy
+
+    x = sympy.Dummy()
+    return function(x).diff(x, order).xreplace({x: at})
