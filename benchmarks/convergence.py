@@ -13,8 +13,8 @@ from nucleos.matter.component import Node
 from nucleos.matter.descent import MINIMUM, Configuration, descend
 from nucleos.matter.drop import DropModel
 from nucleos.matter.gas import Species
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point
-from nucleos.numerics.newton import Array
 
 POINTS = 100_000
 HARD_POINTS, STARTS = 20_000, 30

@@ -7,15 +7,35 @@ from nucleos.errors import ConvergenceError, InputError, NucleosError
 from nucleos.version import __version__
 
 if TYPE_CHECKING:
-    from nucleos.eos import EOS
-    from nucleos.state import State
-    from nucleos.tables.grid import Grid
-    from nucleos.tables.table import Table
-
-__all__ = ["EOS", "ConvergenceError", "Grid", "InputError", "NucleosError", "State", "Table", "__version__"]
+    from nucleos.eos import EOS as EOS
+    from nucleos.forces.catalogue import get_force as get_force
+    from nucleos.forces.fit import fit_skyrme as fit_skyrme
+    from nucleos.forces.force import Force as Force
+    from nucleos.forces.parameters import matter_parameters as matter_parameters
+    from nucleos.forces.skyrme import Skyrme as Skyrme
+    from nucleos.matter.uniform_matter import uniform_matter as uniform_matter
+    from nucleos.state import State as State
+    from nucleos.surface.fit import nuclear_surface as nuclear_surface
+    from nucleos.tables.grid import Grid as Grid
+    from nucleos.tables.table import Table as Table
 
 # Imported on first use, so that `nucleos --help` does not wait for Numba.
-_HOMES = {"EOS": "eos", "State": "state", "Grid": "tables.grid", "Table": "tables.table"}
+_HOMES = {
+    "EOS": "eos",
+    "Force": "forces.force",
+    "Grid": "tables.grid",
+    "Skyrme": "forces.skyrme",
+    "State": "state",
+    "Table": "tables.table",
+    "fit_skyrme": "forces.fit",
+    "get_force": "forces.catalogue",
+    "matter_parameters": "forces.parameters",
+    "nuclear_surface": "surface.fit",
+    "uniform_matter": "matter.uniform_matter",
+}
+
+__all__ = ["ConvergenceError", "InputError", "NucleosError", "__version__"]
+__all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 """The range over which the EOS answers."""
 
+import math
 import os
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from nucleos.errors import InputError
 
 _ROUND_OFF = 1e-12  # so that 10 ** log10(limit) counts as inside
+_BYTES_A_POINT = 800  # a state, and the components on the way to it
 
 
 class Range(NamedTuple):
@@ -41,12 +43,20 @@ TEMPERATURE = Range("T", 1e-3, 350.0, "MeV")
 ELECTRON_FRACTION = Range("Ye", 0.001, 0.7)
 
 
-def broadcast_shape(**arrays: NDArray[np.float64]) -> tuple[int, ...]:
+def flat_points(**arrays: NDArray[np.float64]) -> tuple[tuple[int, ...], list[NDArray[np.float64]]]:
+    """The shape to which the coordinates broadcast, and each as a flat array of its own."""
     try:
-        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise InputError(f"the shapes do not broadcast: {shapes}") from None
+    check_memory(math.prod(shape) * _BYTES_A_POINT, "so many points", "ask for fewer at a time")
+    return shape, [np.broadcast_to(array, shape).flatten() for array in arrays.values()]
+
+
+def reshaped(flat: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    """A result in the shape of its points: a plain number for a single one."""
+    return flat.reshape(shape) if shape else flat.item()
 
 
 def check_memory(size: int, what: str, cure: str) -> None:

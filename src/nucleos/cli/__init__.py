@@ -7,7 +7,11 @@ from typing import Annotated
 
 import typer
 
+from nucleos.cli.fit import fit
+from nucleos.cli.matter import matter
+from nucleos.cli.models import models
 from nucleos.cli.point import point
+from nucleos.cli.surface import surface
 from nucleos.cli.table import table
 from nucleos.errors import InputError, NucleosError
 from nucleos.version import __version__
@@ -15,7 +19,7 @@ from nucleos.version import __version__
 USER_MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (table, point):
+for command in (table, point, models, matter, surface, fit):
     app.command()(command)
 
 

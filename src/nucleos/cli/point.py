@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nucleos.cli.common import JsonOption, ModelArgument, SnaOnlyOption, print_figures
+from nucleos.cli.common import JsonOption, ModelArgument, SnaOnlyOption, SurfaceOption, print_figures
 
 _UNITS = {
     **dict.fromkeys(["T", "mu_n", "mu_p", "mu_e", "dp_dn", "dmu_dye"], "MeV"),
@@ -26,6 +26,7 @@ def point(
     t: Annotated[float, typer.Option("--t", "--T", help="Temperature in MeV.")],
     ye: Annotated[float, typer.Option("--ye", help="Electron fraction.")],
     sna_only: SnaOnlyOption = False,
+    surface: SurfaceOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Print the state of matter at one point."""
@@ -35,6 +36,6 @@ def point(
 
     from nucleos.eos import EOS
 
-    eos = EOS(model)
+    eos = EOS(model, surface=surface)
     state = eos.state(n, t, ye)
     print_figures({"model": eos.force.name, "phase": state.phase, **asdict(state)}, _UNITS, as_json)

@@ -7,7 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
-from nucleos.cli.common import ForceOption, JsonOption, ModelArgument, SnaOnlyOption, print_json, progress
+from nucleos.cli.common import (
+    ForceOption,
+    JsonOption,
+    ModelArgument,
+    SnaOnlyOption,
+    SurfaceOption,
+    print_json,
+    progress,
+)
 
 Axis = tuple[float, float, int] | None
 
@@ -22,11 +30,14 @@ def table(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="The file to write.  [default: MODEL.h5]"),
     ] = None,
-    grid: Annotated[str, typer.Option(metavar="NAME", help="coarse, standard or fine.")] = "standard",
+    grid: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="coarse, standard, fine, or a grid file of SROEOS.")
+    ] = "standard",
     log_n: Annotated[Axis, _axis_option("--log-n", "The axis of log10 n in fm^-3")] = None,
     log_t: Annotated[Axis, _axis_option("--log-t", "The axis of log10 T in MeV")] = None,
     ye: Annotated[Axis, _axis_option("--ye", "The axis of Ye")] = None,
     sna_only: SnaOnlyOption = False,
+    surface: SurfaceOption = None,
     threads: Annotated[int | None, typer.Option(metavar="N", help="[default: all cores]")] = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
@@ -44,13 +55,16 @@ def table(
     from nucleos.tables.grid import Grid
 
     nuclear_force = get_force(model)
-    named = Grid.named(grid)
+    from_file = not grid.isalpha() or Path(grid).is_file()
+    named = Grid.from_file(grid) if from_file else Grid.named(grid)
     nodes = Grid(log_n or named.log_n, log_t or named.log_t, ye or named.ye)
     workers = build.thread_count(threads)
     path = output or Path(re.sub(r"[^\w+-]", "_", nuclear_force.name) + ".h5")
     check_writable(path, force, stellarcollapse.file_size(nodes))
 
-    eos = EOS(nuclear_force)
+    eos = EOS(nuclear_force, surface=surface)
+    if log_n is None and not from_file:
+        nodes = build.stable_part(nodes, eos)
     phases = np.zeros(len(Phase), int)
     with (
         stellarcollapse.writing(path, nodes, build.table_recipe(eos, nodes), force) as writer,

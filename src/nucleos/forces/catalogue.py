@@ -8,7 +8,9 @@ from typing import TypeAlias
 from nucleos.errors import InputError, suggestion
 from nucleos.files import PathLike, read_text
 from nucleos.forces.force import Force
+from nucleos.forces.sroeos_file import force_from_namelist
 from nucleos.forces.toml_file import Settings, force_from_settings, parse_toml
+from nucleos.namelist import is_namelist
 
 Model: TypeAlias = PathLike | Force
 """A preset's name in any letter case, the path of a file, or a force."""
@@ -45,6 +47,8 @@ def get_force(model: Model) -> Force:
         return force_from_settings(preset_settings(model), preset_settings)
     text = read_text(path, LARGEST_FORCE_FILE)
     try:
+        if is_namelist(text):
+            return force_from_namelist(text, path.stem)
         return force_from_settings({"name": path.stem} | parse_toml(text), preset_settings)
     except InputError as error:
         raise InputError(f"{model}: {error}") from None

@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
@@ -48,18 +49,24 @@ def dense_phase(force: Force, n_n: Expr, n_p: Expr) -> Sequence[Expr]:
     return force.dense_potential(n_n, n_p), force.mass_term(n_n, n_p), force.mass_term(n_p, n_n)
 
 
+def gradient_energy(force: Force, n_n: Expr, n_p: Expr) -> Sequence[Expr]:
+    """q_nn, q_np and q_pp."""
+    return force.gradient_terms(n_n, n_p)
+
+
 def compile_terms(force: Force, terms: Terms) -> Functional:
     """Compile `terms` for the form of `force`, or take them from the cache. The result never expires."""
     with _lock:
         parameters = force._kernel_parameters()
         layout = tuple((name, np.shape(value)) for name, value in parameters.items())
+        folder = cache_folder(__name__, type(force).__module__)
         if type(force).__module__.startswith("nucleos.forces."):
             # The cache folder changes with our own sources, so the name is a safe key, and spares SymPy.
             key = repr((type(force).__name__, terms.__name__, layout))
-            code = _machine_code(key, lambda: _source(force, terms))
+            code = _machine_code(folder, key, lambda: _source(force, terms))
         else:
             source = _source(force, terms)
-            code = _machine_code(source, lambda: source)
+            code = _machine_code(folder, source, lambda: source)
         values = _pinned(tuple(np.hstack([0.0, *parameters.values()])[1:]))
         return Functional(code.address, values.ctypes.data, Masses(*map(float, force.masses)))
 
@@ -74,12 +81,12 @@ def _pinned(values: tuple[float, ...]) -> NDArray[np.float64]:
     return np.array(values)
 
 
-def _machine_code(key: str, source: Callable[[], str]) -> Any:
+def _machine_code(folder: Path | None, key: str, source: Callable[[], str]) -> Any:
     if key not in _loaded:
         pointer = numba.types.CPointer(numba.float64)
         signature = numba.void(pointer, numba.float64, numba.float64, pointer)
         name = f"nucleos_force_{hashlib.sha256(key.encode()).hexdigest()[:16]}"
-        if (folder := cache_folder()) is None:
+        if folder is None:
             namespace: dict[str, Any] = {}
             exec(source(), namespace)
             function = namespace["terms"]
@@ -95,7 +102,7 @@ def _machine_code(key: str, source: Callable[[], str]) -> Any:
             sys.modules[name] = module = importlib.util.module_from_spec(spec)
             spec.loader.exec_module(module)
             function = module.terms
-        _loaded[key] = cached(numba.cfunc, function, signature)
+        _loaded[key] = cached(folder, numba.cfunc, function, signature)
     return _loaded[key]
 
 
@@ -104,7 +111,8 @@ def trace(force: Force, terms: Terms) -> list[Expr]:
     import sympy
 
     try:
-        return [sympy.sympify(term, strict=True) for term in terms(force, *sympy.symbols("n_n n_p"))]
+        densities = sympy.symbols("n_n n_p")
+        traced = [sympy.sympify(term, strict=True) for term in terms(force, *densities)]
     except NotImplementedError:
         raise InputError(f"{type(force).__name__} must define potential(self, n_n, n_p)") from None
     except (TypeError, ValueError) as error:
@@ -112,6 +120,20 @@ def trace(force: Force, terms: Terms) -> list[Expr]:
             f"{type(force).__name__} cannot be evaluated on symbols ({error}); return an expression made of "
             "arithmetic and SymPy's functions, such as sympy.exp, with no `if` on a density or a parameter"
         ) from error
+    for symbol in sympy.Tuple(*traced).free_symbols - set(densities):
+        if not str(symbol).startswith("parameters["):
+            raise InputError(
+                f"{type(force).__name__} leaves the symbol {symbol} without a value; make it a field"
+            )
+    return traced
+
+
+def describe_terms(force: Force) -> dict[str, str]:
+    """The functions of a force as text."""
+    terms = dict(zip(("U", "M_n", "M_p"), trace(force, normal_phase), strict=True))
+    terms |= zip(("q_nn", "q_np", "q_pp"), trace(force, gradient_energy), strict=True)
+    terms |= {"U_dense": trace(force, dense_phase)[0]} if force.has_transition else {}
+    return {name: str(term) for name, term in terms.items()}
 
 
 def _source(force: Force, terms: Terms) -> str:
@@ -128,7 +150,13 @@ def _source(force: Force, terms: Terms) -> str:
     tape = Tape(sympy.symbols("n_n n_p"))
     results = []
     for term in trace(symbolic, terms):
-        value, gradient, hessian = tape.differentiate(term)
+        try:
+            value, gradient, hessian = tape.differentiate(term)
+        except (NotImplementedError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(
+                f"{type(force).__name__} uses a function that has no smooth numerical form; "
+                "build it from arithmetic, powers, exp, log, tanh and the like"
+            ) from error
         results += [value, *gradient, *hessian[0], *hessian[1]]
     body = [*tape.lines, *(f"out[{i}] = {result}" for i, result in enumerate(results))]
     return "import math\n\n\ndef terms(parameters, n_n, n_p, out):\n" + "".join(

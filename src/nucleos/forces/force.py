@@ -72,6 +72,18 @@ class Force:
                 raise InputError(f"{self.name}: {name} = {value!r} is not a finite number or a list of them")
             floats = tuple(float(x) for x in numbers)  # type: ignore[arg-type]
             object.__setattr__(self, name, floats if is_list else floats[0])
+        positive = self.masses._asdict() | (self.tension._asdict() if self.tension else {})
+        positive |= {"t_c0": self.critical.t_c0, "a_c": self.critical.a_c} if self.critical else {}
+        positive |= {} if self.fixed_mass_number is None else {"fixed_mass_number": self.fixed_mass_number}
+        for name, number in positive.items():
+            if name not in ("difference", "alpha_binding", "q") and not 0 < number < math.inf:
+                raise InputError(
+                    f"{self.name}: {'lambda' if name == 'lam' else name} = {number} must be positive"
+                )
+        if self.tension and not 2 * 2**self.tension.lam + self.tension.q > 0:
+            raise InputError(
+                f"{self.name}: q = {self.tension.q} makes the surface tension negative; raise it"
+            )
 
     def potential(self, n_n: Expr, n_p: Expr) -> Expr:
         """The potential energy density U."""
@@ -85,9 +97,16 @@ class Force:
         """U of a second phase that takes over at high density, if there is one."""
         return None
 
-    def gradient_terms(self, n_n: Expr, n_p: Expr) -> tuple[Expr, Expr, Expr] | None:
-        """q_nn, q_np and q_pp of the gradient energy (eq:HS), if the force has them."""
-        return None
+    def gradient_terms(self, n_n: Expr, n_p: Expr) -> tuple[Expr, Expr, Expr]:
+        """q_nn, q_np and q_pp of the gradient energy (eq:HS).
+
+        By default they follow from M_t as for a Skyrme force with x1 = x2 = 0, which is how APR gets its
+        own (Pethick, Ravenhall & Lorenz 1995).
+        """
+        n = n_n + n_p
+        like, unlike = self.mass_term(n, 0) / n, self.mass_term(0, n) / n
+        q_nn = 3 * (unlike - like) / 2
+        return q_nn, (5 * unlike - 4 * like) / 2, q_nn
 
     @property
     def has_transition(self) -> bool:

@@ -10,6 +10,7 @@ from nucleos.errors import InputError
 from nucleos.forces.force import Force
 from nucleos.numerics.formula import Expr
 
+MOST_TERMS = 60
 _TERMS_IN_A_KERNEL = 6  # every force with up to so many terms shares one compiled kernel
 
 
@@ -22,13 +23,25 @@ class Skyrme(Force):
     delta: tuple[float, ...]
     alpha1: float = 0.0
     alpha2: float = 0.0
-    q_nn: float = 0.0
-    q_np: float = 0.0
+    q_nn: float | None = None
+    q_np: float | None = None
 
     def __post_init__(self) -> None:
+        if (self.q_nn is None) != (self.q_np is None):
+            raise InputError("give both q_nn and q_np, or neither to have them follow from alpha1 and alpha2")
+        if self.q_nn is None:
+            q_nn, q_np, _ = super().gradient_terms(0.5, 0.5)
+            object.__setattr__(self, "q_nn", q_nn)
+            object.__setattr__(self, "q_np", q_np)
         super().__post_init__()
         if not (isinstance(self.a, tuple) and np.shape(self.a) == np.shape(self.b) == np.shape(self.delta)):
             raise InputError("a, b and delta must be lists of the same length, one entry for each term")
+        if not 0 < len(self.a) <= MOST_TERMS:
+            raise InputError(f"a Skyrme force has from 1 to {MOST_TERMS} terms, not {len(self.a)}")
+        if min(self.delta) < 1:
+            raise InputError(
+                f"the power n^{min(self.delta):g} makes the energy of dilute matter infinite; use 1 or more"
+            )
 
     def potential(self, n_n: Expr, n_p: Expr) -> Expr:
         """eq:usk"""

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from nucleos.errors import InputError, suggestion
 from nucleos.forces.apr import APR, APRLowDensity
+from nucleos.forces.compiled import describe_terms
 from nucleos.forces.force import CriticalCurve, Force, Masses, Tension
 from nucleos.forces.skyrme import Skyrme
 
@@ -158,10 +159,12 @@ def _parameter(settings: Settings, key: str) -> Any:
 
 
 def force_settings(force: Force) -> Settings:
-    """Everything that defines a force, as its file would hold it. A user's own form is named by its class."""
+    """Everything that defines a force, as its file would hold it. A user's own form is written out."""
     form = next((name for name, kind in _FORMS.items() if type(force) is kind), type(force).__qualname__)
     settings: Settings = {"format_version": FORMAT_VERSION, "name": force.name, "reference": force.reference}
     settings |= {"form": form, **force.parameters()}
+    if form not in _FORMS:
+        settings["expressions"] = describe_terms(force)
     if force.fixed_mass_number is not None:
         settings["fixed_mass_number"] = force.fixed_mass_number
     if force.masses != Masses():
@@ -178,7 +181,10 @@ def format_toml(force: Force) -> str:
     def lines(table: Settings) -> list[str]:
         # JSON's numbers, lists and escaped strings are TOML's too.
         plain = {key: value for key, value in table.items() if not isinstance(value, dict)}
-        return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in plain.items()]
+        return [
+            f"{key} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f")
+            for key, value in plain.items()
+        ]
 
     settings = force_settings(force)
     text = lines(settings)

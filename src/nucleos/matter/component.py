@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from nucleos.errors import ConvergenceError
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Jet
-from nucleos.numerics.newton import Array
 
 
 class Phase(IntEnum):
@@ -115,12 +115,6 @@ def thermodynamics(free_energy: Jet, node: Node) -> Thermo:
     return Thermo(
         free_energy.value, -f_v, -f_t, mu_n, mu_n + f_ye, 0.0, dp_dn, -f_vt, -f_tt, -f_vy, -f_yt, f_yy
     )
-
-
-@kernel
-def store(values: tuple[float, ...], out: Array, column: int) -> None:
-    for row in range(len(values)):
-        out[row, column] = values[row]
 
 
 def require_finite(values: Array, nodes: Nodes, what: str) -> None:

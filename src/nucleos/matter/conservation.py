@@ -6,9 +6,9 @@ a difference of large ones would be round-off.
 
 from typing import NamedTuple
 
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.intrinsics import stack_array
-from nucleos.numerics.newton import Array
 
 # The variables of the gas and of the drop, in the order of their arguments.
 NEUTRONS, PROTONS, ALPHAS, EXCESS, HEAVY, HEAVY_VOLUME = range(6)

@@ -23,10 +23,11 @@ from nucleos.matter.conservation import (
 )
 from nucleos.matter.drop import DropModel, critical_temperature, drop
 from nucleos.matter.gas import Species, representable, restore_traces
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
-from nucleos.numerics.newton import Array, back_substitute, eliminate, trailing_jet
+from nucleos.numerics.newton import back_substitute, eliminate, trailing_jet
 
 # How a descent ends.
 MINIMUM = 0

@@ -11,9 +11,9 @@ import math
 from typing import NamedTuple
 
 from nucleos.constants import E_SQUARED
+from nucleos.forces.bulk import bulk
 from nucleos.forces.compiled import Functional
 from nucleos.forces.force import Surface
-from nucleos.matter.bulk import bulk
 from nucleos.matter.gas import gas, log_quantum_concentration
 from nucleos.numerics.compiler import kernel, plain
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, exp, formula, log, primitive

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from nucleos.constants import HBAR_C
+from nucleos.forces.bulk import MeanField, bulk, mean_field
 from nucleos.forces.compiled import Functional
-from nucleos.matter.bulk import MeanField, bulk, mean_field
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Expr, Variable, formula, log
-from nucleos.numerics.newton import Array
 
 ALPHA_VOLUME = 24.0  # fm^3 (Lattimer & Swesty 1991)
 

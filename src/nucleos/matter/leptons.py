@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from nucleos.constants import ELECTRON_MASS, HBAR_C
-from nucleos.matter.component import THERMO_FIELDS, Nodes, Thermo, require_finite, store
+from nucleos.matter.component import THERMO_FIELDS, Nodes, Thermo, require_finite
+from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel, vector_kernel
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, formula, log
-from nucleos.numerics.newton import Array
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas, over its Fermi momentum cubed
 _RADIATION = math.pi**2 / (45 * HBAR_C**3)  # the photons' pressure over T^4

@@ -8,7 +8,6 @@ from nucleos.matter.descent import (
     DISSOLVED,
     LEAST_HEAVY_VOLUME,
     MINIMUM,
-    STALLED,
     Configuration,
     Descent,
     descend,

@@ -1,13 +1,15 @@
 """Baryons in the single-nucleus approximation: of uniform matter, the drop and the dense phase, the lowest."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from nucleos.forces.bulk import MeanField
 from nucleos.forces.compiled import Functional, compile_terms, dense_phase, normal_phase
 from nucleos.forces.force import CriticalCurve, Force, Surface, Tension
-from nucleos.matter.bulk import MeanField
+from nucleos.forces.soundness import saturation_density
 from nucleos.matter.component import (
     COMPOSITION_FIELDS,
     THERMO_FIELDS,
@@ -19,25 +21,24 @@ from nucleos.matter.component import (
     Phase,
     Thermo,
     require_finite,
-    store,
     thermodynamics,
 )
 from nucleos.matter.descent import DISSOLVED, LEAST_HEAVY_VOLUME, MINIMUM, STALLED, Configuration, Descent
 from nucleos.matter.drop import DropModel, mass_number, nucleus_size
 from nucleos.matter.gas import Species, gas_mean_field, representable
 from nucleos.matter.nuclei import can_have_nuclei, dominates, is_decisive, is_dilute, search, settle
-from nucleos.matter.nucleons import saturation_density
 from nucleos.matter.transition import Coexistence, find_coexistence, mixed_phase
 from nucleos.matter.uniform import Uniform, solve_uniform
+from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
-from nucleos.numerics.newton import Array
 
 # The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
 _PASTA = (0.20, 0.36, 0.64, 0.80)
 _CONTINUED = float(Construction.DROP_CONTINUED)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
+_UNBOUND = -1e9  # MeV: an alpha particle with this binding energy never forms
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -57,13 +58,16 @@ class _Nucleus(NamedTuple):
 
 
 class SingleNucleus:
-    """The baryons of one force."""
+    """The baryons of one force. With no surface they form no nuclei, and no alpha particles either."""
 
-    def __init__(self, force: Force, surface: Surface) -> None:
+    def __init__(self, force: Force, surface: Surface | None) -> None:
+        if surface is None:
+            surface = Surface(Tension(1, 1, 1, 1), CriticalCurve(0, 0, 0, 0, 0))
+            force = replace(force, masses=force.masses._replace(alpha_binding=_UNBOUND))
         normal = compile_terms(force, normal_phase)
         dense = compile_terms(force, dense_phase) if force.has_transition else normal
-        fixed = force.fixed_mass_number
         surface = Surface(Tension(*map(float, surface.tension)), CriticalCurve(*map(float, surface.critical)))
+        fixed = force.fixed_mass_number
         drop = DropModel(
             normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None)
         )

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import tempfile
 import threading
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
 import platformdirs
+import scipy
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -24,10 +26,8 @@ log = logging.getLogger("nucleos")
 # Kernels allocate nothing, so they also do without Numba's reference counting.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "_nrt": False}
 
-# Numba notices a change only in the file of a cached function, not in the files of its callees, so the
-# cache folder is named after all sources that can end up in machine code.
-_PACKAGE = Path(__file__).parents[1]
-_COMPILED_SOURCES = ("constants.py", "numerics/*.py", "numerics/*.json", "forces/*.py", "matter/**/*.py")
+_SOURCE_ROOT = Path(__file__).parents[2]
+_OWN_IMPORT = re.compile(rb"^ *from (nucleos[\w.]*) import", re.MULTILINE)
 
 _lock = threading.RLock()
 
@@ -50,28 +50,48 @@ def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """The folder of this version's machine code, or None where the user has no writable cache."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for pattern in _COMPILED_SOURCES:
-        for source in sorted(_PACKAGE.glob(pattern)):
-            digest.update(source.read_bytes())
+def _cache_root() -> Path | None:
     root = Path(os.environ.get("NUCLEOS_CACHE_DIR") or platformdirs.user_cache_dir("nucleos"))
-    folder = root / digest.hexdigest()[:16]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
     except OSError:
         log.warning("Cannot write to %s, so every run compiles anew; set NUCLEOS_CACHE_DIR.", root)
         return None
+    return root
+
+
+@cache
+def cache_folder(*modules: str) -> Path | None:
+    """The folder for machine code made from these modules, or None where the user has no writable cache.
+
+    Numba notices a change only in the file of a cached function, not in those of its callees. So the folder
+    is named after every source, and every fit beside one, that the modules import.
+    """
+    sources: dict[str, bytes] = {}
+    pending = [name for name in modules if name.startswith("nucleos.")]
+    while pending:
+        path = _SOURCE_ROOT.joinpath(*(name := pending.pop()).split(".")).with_suffix(".py")
+        if name not in sources and path.exists():
+            sources[name] = b"".join(
+                part.read_bytes() for part in [path, *path.parent.glob(f"{path.stem}_*.json")]
+            )
+            pending += [match.decode() for match in _OWN_IMPORT.findall(sources[name])]
+    digest = hashlib.sha256(repr((numba.__version__, scipy.__version__, sorted(sources.items()))).encode())
+    if (root := _cache_root()) is None:
+        return None
+    (folder := root / digest.hexdigest()[:16]).mkdir(exist_ok=True)
     return folder
 
 
 def cached(
-    decorator: Callable[..., Any], function: Callable[..., Any], *signature: Any, **options: Any
+    folder: Path | None,
+    decorator: Callable[..., Any],
+    function: Callable[..., Any],
+    *signature: Any,
+    **options: Any,
 ) -> Any:
-    """Apply a Numba decorator so that the machine code goes to our cache, never beside the source."""
-    folder = cache_folder()
+    """Apply a Numba decorator so that the machine code goes to `folder`, never beside the source."""
     with _lock:
         users_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder or users_folder)
@@ -110,7 +130,8 @@ class entry_point(Generic[P, R]):
     def _load(self, args: tuple[Any, ...]) -> None:
         with _lock, event.install_listener("numba:compile", _Announcer()):
             if self._dispatcher is None:
-                dispatcher = cached(numba.njit, self._function, nogil=True, no_cfunc_wrapper=True)
+                folder = cache_folder(self._function.__module__, __name__)
+                dispatcher = cached(folder, numba.njit, self._function, nogil=True, no_cfunc_wrapper=True)
                 dispatcher.compile(tuple(numba.typeof(arg) for arg in args))
                 # One signature only: arguments of another type are a bug, not a reason to compile again.
                 dispatcher.disable_compile()

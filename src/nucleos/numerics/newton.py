@@ -3,13 +3,9 @@
 Both come from one operation: minimising a quadratic model over its leading variables.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Jet
-
-Array = NDArray[np.float64]
 
 _SMALLEST_PIVOT = 1e-13  # of the diagonal element: below it a pivot is round-off
 

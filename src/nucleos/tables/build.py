@@ -1,5 +1,6 @@
 """Building a table block by block, on threads."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -11,6 +12,7 @@ import numpy as np
 from nucleos import limits
 from nucleos.eos import EOS
 from nucleos.errors import InputError
+from nucleos.forces.soundness import unstable_density
 from nucleos.matter.component import Nodes
 from nucleos.tables.grid import Grid
 from nucleos.tables.table import FIELD_NAMES, Fields, Table
@@ -18,6 +20,8 @@ from nucleos.version import __version__
 
 MOST_THREADS = 1024
 _BLOCK_NODES = 16_384  # the arrays of a block stay in the processor's cache
+
+log = logging.getLogger("nucleos")
 
 Result = TypeVar("Result")
 
@@ -78,10 +82,23 @@ def table_recipe(eos: EOS, grid: Grid) -> dict[str, Any]:
     return {"nucleos_version": __version__, **eos.recipe(), "grid": axes}
 
 
+def stable_part(grid: Grid, eos: EOS) -> Grid:
+    """A named grid ends below the density at which the force turns mechanically unstable."""
+    limit = unstable_density(eos.force)
+    if limit is None or limit >= 10**grid.log_n.high:
+        return grid
+    grid = grid.below(limit)
+    log.warning(
+        "%s turns mechanically unstable above %.3g fm^-3, so the grid ends at %.3g fm^-3.",
+        *(eos.force.name, limit, 10**grid.log_n.high),
+    )
+    return grid
+
+
 def build_table(eos: EOS, grid: Grid | str | None, threads: int | None) -> Table:
     """The whole table in memory."""
     if not isinstance(grid, Grid):
-        grid = Grid.named("standard" if grid is None else str(grid))
+        grid = stable_part(Grid.named("standard" if grid is None else str(grid)), eos)
     workers = thread_count(threads)
     limits.check_memory(
         8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block"

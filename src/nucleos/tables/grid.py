@@ -10,10 +10,17 @@ from numpy.typing import NDArray
 
 from nucleos import limits
 from nucleos.errors import InputError, suggestion
+from nucleos.files import PathLike, read_text
+from nucleos.namelist import LARGEST_NAMELIST, Namelist
 
 MOST_POINTS_ON_AN_AXIS = 100_000
 MOST_NODES = 2**31 - 1  # simulation codes index a field with 32-bit integers
 _FINEST_STEP = 1e-9
+_WHOLE = 0.05  # of a step; lets 0.03333 stand for a thirtieth
+_SPACE_LIST = (
+    *(f"{stem}_{part}" for stem in ("log10n", "log10t", "yp") for part in ("min", "max", "spacing")),
+    *("steps_in_yp", "steps_per_decade_in_n", "steps_per_decade_in_t"),
+)
 
 
 class Axis(NamedTuple):
@@ -61,6 +68,23 @@ class Grid:
         axes = zip(cls().axes, counts[name.lower()], strict=True)
         return cls(*(axis._replace(size=count) for axis, count in axes))
 
+    @classmethod
+    def from_file(cls, path: PathLike) -> Self:
+        """The grid of one of SROEOS's `space_list` namelists."""
+        text = read_text(path, LARGEST_NAMELIST)
+        try:
+            file = Namelist(text, _SPACE_LIST)
+            return cls(*(_axis_from_file(file, stem) for stem in ("log10n", "log10t", "yp")))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def below(self, density: float) -> "Grid":
+        """The same grid without its nodes above `density`."""
+        kept = self.log_n.values()[self.log_n.values() <= math.log10(density)]
+        if not kept.size:
+            raise InputError(f"the grid has no density below {density:.3g} fm^-3; lower its range")
+        return Grid((kept[0], kept[-1], len(kept)), self.log_t, self.ye)
+
     @property
     def axes(self) -> tuple[Axis, Axis, Axis]:
         return self.log_n, self.log_t, self.ye
@@ -73,6 +97,22 @@ class Grid:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+
+def _axis_from_file(file: Namelist, stem: str) -> tuple[float, float, int]:
+    """A spacing overrides a number of steps, as in SROEOS."""
+    low, high = file.number(f"{stem}_min"), file.number(f"{stem}_max")
+    if (key := f"{stem}_spacing") in file:
+        steps = (high - low) / file.number(key) if file.number(key) > 0 else -1
+    elif stem == "yp":
+        steps = file.number(key := "steps_in_yp") - 1
+    else:
+        steps = (high - low) * file.number(key := f"steps_per_decade_in_{stem[-1]}")
+    if not 0 <= steps < MOST_POINTS_ON_AN_AXIS or abs(steps - round(steps)) > _WHOLE:
+        raise InputError(
+            f"{key} does not divide {low:g} to {high:g} into a whole number of steps, at most {MOST_POINTS_ON_AN_AXIS:,}"
+        )
+    return low, high, round(steps) + 1
 
 
 def _axis(name: str, given: Any, allowed: limits.Range, logarithmic: bool) -> Axis:

@@ -1,0 +1,98 @@
+"""The Skyrme force that has given nuclear-matter parameters."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nucleos.constants import HBAR_C
+from nucleos.errors import InputError, suggestion
+from nucleos.forces.catalogue import Model, get_force
+from nucleos.forces.compiled import gradient_energy, trace
+from nucleos.forces.force import Masses
+from nucleos.forces.parameters import EMPIRICAL, MatterParameters, expand, matter_parameters
+from nucleos.forces.skyrme import Skyrme
+from nucleos.forces.soundness import saturation_density
+
+POWERS = (2.0, 7 / 3, 3.0, 11 / 3)  # those of SkAPR
+FITTED = tuple(name for name in MatterParameters._fields if not name.startswith("q_"))
+TARGETS = (*FITTED, "q_nn", "q_np")
+
+
+def fit_skyrme(like: Model | None = None, *, name: str = "fit", **targets: float) -> Skyrme:
+    """The four-term Skyrme force with the given values of the `matter_parameters`, but for q_sat and q_sym.
+
+    Those that are not given are taken from the force `like`, or else are the empirical ones. So are the
+    gradient terms q_nn and q_np, as they are in saturated matter; without `like` they are APR's.
+    """
+    for key, value in targets.items():
+        if key not in TARGETS:
+            raise InputError(f"the fit cannot set {key}; {suggestion(key, TARGETS)}")
+        if not math.isfinite(value):
+            raise InputError(f"{key} = {value} is not finite; give a number")
+    donor = get_force("APR" if like is None else like)
+    start = EMPIRICAL if like is None else matter_parameters(donor)
+    wanted = start._replace(**{key: value for key, value in targets.items() if key in FITTED})
+    for key, sign in (("n_sat", 1), ("e_sat", -1), ("k_sat", 1), ("m_eff", 1)):
+        if not sign * getattr(wanted, key) > 0:
+            raise InputError(
+                f"{key} = {getattr(wanted, key):g} is unphysical; it must be {'positive' if sign > 0 else 'negative'}"
+            )
+
+    half = saturation_density(donor) / 2
+    q_nn, q_np, _ = (float(q.subs({"n_n": half, "n_p": half})) for q in trace(donor, gradient_energy))
+    alpha1, alpha2 = _mass_terms(wanted)
+    zeros = (0.0,) * len(POWERS)
+    kinetic = Skyrme(
+        a=zeros,
+        b=zeros,
+        delta=POWERS,
+        alpha1=alpha1,
+        alpha2=alpha2,
+        q_nn=targets.get("q_nn", q_nn),
+        q_np=targets.get("q_np", q_np),
+        name=name,
+        reference="fitted to " + ", ".join(f"{key} = {getattr(wanted, key):.6g}" for key in FITTED),
+    )
+    a, b = _potential_terms(kinetic, wanted)
+    force = replace(kinetic, a=tuple(a), b=tuple(b))
+    if not math.isclose(found := saturation_density(force), wanted.n_sat, rel_tol=1e-6):
+        raise InputError(f"the force with these parameters saturates first at {found:.3g} fm^-3; change them")
+    return force
+
+
+def _mass_terms(wanted: MatterParameters) -> tuple[float, float]:
+    """alpha1 and alpha2. Their sum sets m*, and then their difference sets the splitting, one to one."""
+    from scipy.optimize import brentq
+
+    masses = Masses()
+    free_n, free_p = HBAR_C**2 / (2 * masses.neutron), HBAR_C**2 / (2 * masses.proton)
+    total = 2 * free_n * (1 / wanted.m_eff - 1)  # (alpha1 + alpha2) n_sat
+
+    def mismatch(like: float) -> float:
+        return free_n / (free_n + like) - free_n / (free_p + total - like) - wanted.delta_m_eff
+
+    # At the two ends, one of the effective masses of neutron matter is infinite.
+    like = brentq(mismatch, -free_n * (1 - 1e-12), (free_p + total) - 1e-12 * free_n, xtol=1e-14)
+    return like / wanted.n_sat, (total - like) / wanted.n_sat
+
+
+def _potential_terms(kinetic: Skyrme, wanted: MatterParameters) -> tuple[list[float], list[float]]:
+    """The energy for each baryon is linear in a and b: it gains (a + b - b delta^2) n^(power - 1)."""
+    n, k = wanted.n_sat, np.array(POWERS) - 1
+    have, pressure = expand(kinetic, n)
+    value, slope, curvature, at_four = n**k, 3 * k * n**k, 9 * k * (k - 1) * n**k, k * (4 * n) ** (k + 1)
+    rows = [value, slope, curvature, at_four]
+    symmetric = np.linalg.solve(
+        rows,
+        [
+            wanted.e_sat - have.e_sat,
+            -3 * pressure / n,
+            wanted.k_sat - have.k_sat,
+            wanted.p4_snm - have.p4_snm,
+        ],
+    )
+    lacking = [getattr(wanted, key) - getattr(have, key) for key in ("e_sym", "l_sym", "k_sym", "p4_pnm")]
+    lacking[3] -= at_four @ symmetric
+    b = -np.linalg.solve(rows, lacking)
+    return list(symmetric - b), list(b)

@@ -1,0 +1,116 @@
+"""The surface of a force, from its functional to the parameters that the liquid drop takes."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from nucleos.errors import ConvergenceError, InputError, suggestion
+from nucleos.forces.catalogue import Model, get_force
+from nucleos.forces.force import CriticalCurve, Force, Surface, Tension
+from nucleos.forces.soundness import saturation_density
+from nucleos.matter.drop import cold_tension, coolness, critical_temperature
+from nucleos.numerics.arrays import Array
+from nucleos.surface.critical import FITTED_Y, critical_temperatures, fit_critical_curve
+from nucleos.surface.tension import PROFILES, TensionMap, tension_map
+
+LOWEST_FITTED_Y = 0.1  # for Woods-Saxon profiles, as in the paper
+_NEGLIGIBLE = 0.01  # of sigma_s. Relative residuals of a smaller sigma would steer the fit to no purpose.
+_SIZEABLE = 0.3  # of sigma_s; the quality of the fit is quoted where sigma exceeds this
+_START = (3.3, 12.0, 1.5)  # lambda, q and p of a typical force
+
+
+@dataclass(frozen=True, eq=False)
+class NuclearSurface:
+    """The surface of a force, in MeV and fm."""
+
+    parameters: Surface
+    computed: TensionMap
+    """sigma and the two phases, before the fit."""
+    y: Array
+    t_c: Array
+    """The critical temperature at each y, before its fit; NaN where there is none."""
+    n_sat: float
+
+    def sigma(self, y_i: Array | float, T: Array | float) -> Array:
+        """The fitted surface tension (eq:sigma)."""
+        return fitted_tension(self.parameters, np.asarray(y_i, float), np.asarray(T, float))
+
+    def figures(self) -> dict[str, float]:
+        """The entries of tab:surf, and the quality of the two fits."""
+        (sigma_s, lam, q, p), critical = self.parameters
+        r0_squared = (3 / (4 * math.pi * self.n_sat)) ** (2 / 3)
+        y_i, T, sigma = self.computed[:3]
+        sizeable = sigma > _SIZEABLE * sigma_s
+        residuals = self.sigma(y_i[sizeable], T[sizeable]) / sigma[sizeable] - 1
+        return {
+            "sigma_s": sigma_s,
+            "lambda": lam,
+            "q": q,
+            "p": p,
+            **critical._asdict(),
+            # -(pi/2) r0^2 d2sigma/dy2 and -2 pi r0^2 d2sigma/dT2, for cold symmetric matter
+            "s_s": math.pi * r0_squared * sigma_s * lam * (lam + 1) * 2 ** (lam + 2) / (2 * 2**lam + q),
+            "a_s": 4 * math.pi * r0_squared * sigma_s * p / critical_temperature(self.parameters, 0.5) ** 2,
+            "sigma_rms_error": float(np.sqrt(np.mean(residuals**2))),
+            "sigma_max_error": float(abs(residuals).max()),
+            "t_c_max_error": float(np.nanmax(abs(critical_temperature(self.parameters, self.y) - self.t_c))),
+            "lowest_y_i": float(y_i[np.isfinite(sigma)].min().round(6)),
+        }
+
+
+def fitted_tension(surface: Surface, y_i: Array, T: Array) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        h = np.where(
+            critical_temperature(surface, y_i) > T, abs(coolness(surface, y_i, T)) ** surface.tension.p, 0.0
+        )
+        return h * cold_tension(surface, y_i)
+
+
+def nuclear_surface(model: Model, profile: str = "woods-saxon") -> NuclearSurface:
+    """Compute the surface of a force afresh, with "woods-saxon" or "free" density profiles."""
+    force = get_force(model)
+    t_c = critical_temperatures(force, FITTED_Y)
+    return _compute(force, profile, fit_critical_curve(force, t_c), t_c)
+
+
+def _compute(force: Force, profile: str, critical: CriticalCurve, t_c: Array) -> NuclearSurface:
+    from scipy.optimize import least_squares
+
+    if profile not in PROFILES:
+        raise InputError(f"unknown profile {profile!r}; {suggestion(str(profile), PROFILES)}")
+    computed = tension_map(force, profile, hottest=1.05 * t_c[0])
+    sigma_s = float(computed.sigma[0, 0])
+    if not math.isfinite(sigma_s):
+        raise ConvergenceError(f"no surface of cold symmetric matter was found for {force.name}")
+
+    def surface(x: Array) -> Surface:
+        return Surface(Tension(sigma_s, *map(float, x)), critical)
+
+    y_i, T, sigma = computed[:3]
+    used = (sigma > _NEGLIGIBLE * sigma_s) & (critical_temperature(surface(np.array(_START)), y_i) > T)
+    if profile == "woods-saxon":
+        used &= y_i > LOWEST_FITTED_Y - 1e-9
+    fit = least_squares(
+        lambda x: fitted_tension(surface(x), y_i[used], T[used]) / sigma[used] - 1, _START, xtol=1e-12
+    )
+    if not fit.success:
+        raise ConvergenceError(f"the fit to the surface tension of {force.name} failed: {fit.message}")
+    return NuclearSurface(surface(fit.x), computed, FITTED_Y, t_c, saturation_density(force))
+
+
+@cache
+def surface_parameters(force: Force, profile: str | None) -> Surface:
+    """With a `profile`, all computed. Without, those that the force has, and the rest computed."""
+    if profile is not None:
+        return nuclear_surface(force, profile).parameters
+    if force.tension and force.critical:
+        return Surface(force.tension, force.critical)
+    t_c = critical_temperatures(force, FITTED_Y)
+    critical = force.critical or fit_critical_curve(force, t_c)
+    return (
+        Surface(force.tension, critical)
+        if force.tension
+        else _compute(force, "woods-saxon", critical, t_c).parameters
+    )

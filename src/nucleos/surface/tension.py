@@ -1,0 +1,76 @@
+"""The surface tension over y_i and T, followed from cold symmetric matter until the two phases merge."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nucleos.errors import InputError
+from nucleos.forces.compiled import Functional, compile_terms, force_terms, gradient_energy, normal_phase
+from nucleos.forces.force import Force
+from nucleos.forces.soundness import saturation_density
+from nucleos.numerics.arrays import Array, store
+from nucleos.numerics.compiler import entry_point
+from nucleos.surface.coexistence import Phases, coexist
+from nucleos.surface.profiles import WoodsSaxon, free_tension, make_interface, woods_saxon_tension
+
+PROFILES = ("woods-saxon", "free")
+
+Y_STEP, T_STEP = 0.01, 0.1
+_COLD = 1e-3  # MeV; stands for T = 0, and lowers sigma by 1e-8
+_SUBSTEPS = 4  # in y_i; near the end of coexistence the phases change quickly
+_DIFFUSENESS = 0.5  # fm, as in nuclei
+
+
+class TensionMap(NamedTuple):
+    """Arrays over (y_i, T), in MeV and fm; NaN where two phases do not coexist."""
+
+    y_i: Any
+    T: Any
+    sigma: Any
+    n_i: Any
+    """The density of the dense phase."""
+    n_no: Any
+    """The neutron density of the dilute phase."""
+    n_po: Any
+
+
+@entry_point
+def _follow(
+    functional: Functional, gradient: Functional, n_sat: float, free: bool, y: Array, T: Array, out: Array
+) -> bool:
+    """Returns whether the force has a gradient energy that holds a surface together."""
+    q_nn, q_np, q_pp = force_terms(gradient, n_sat / 4, n_sat / 4)
+    if not q_nn.value + 2 * q_np.value + q_pp.value > 0:
+        return False
+    cold_phases = Phases(n_sat, -100.0, -100.0)
+    cold_shape = WoodsSaxon(0.0, math.log(_DIFFUSENESS), math.log(_DIFFUSENESS))
+    for i in range(len(y)):
+        for part in range(_SUBSTEPS - 1 if i else 0, 0, -1):
+            cold_phases = coexist(functional, y[i] + Y_STEP * part / _SUBSTEPS, _COLD, cold_phases)
+        phases, shape = cold_phases, cold_shape
+        for j in range(len(T)):
+            temperature = max(T[j], _COLD)
+            phases = coexist(functional, y[i], temperature, phases)
+            if math.isnan(phases.n_i):
+                break
+            at = make_interface(functional, gradient, y[i], temperature, phases)
+            sigma, shape = (free_tension(at), shape) if free else woods_saxon_tension(at, shape)
+            store(
+                (sigma, phases.n_i, math.exp(phases.log_n_no), math.exp(phases.log_n_po)), out, i * len(T) + j
+            )
+            if j == 0:
+                cold_phases, cold_shape = phases, shape
+    return True
+
+
+def tension_map(force: Force, profile: str, hottest: float) -> TensionMap:
+    y, T = 0.5 - Y_STEP * np.arange(round(0.5 / Y_STEP)), np.arange(0.0, hottest, T_STEP)
+    out = np.full((4, len(y) * len(T)), np.nan)
+    functional, gradient = compile_terms(force, normal_phase), compile_terms(force, gradient_energy)
+    if not _follow(functional, gradient, saturation_density(force), profile == "free", y, T, out):
+        raise InputError(
+            f"{force.name} has no positive gradient terms, so its surface cannot be computed; "
+            "give it q_nn and q_np, or the surface parameters"
+        )
+    return TensionMap(*np.meshgrid(y, T, indexing="ij"), *out.reshape(4, len(y), len(T)))
