@@ -13,19 +13,23 @@ if TYPE_CHECKING:
     from nucleos.forces.force import Force as Force
     from nucleos.forces.parameters import matter_parameters as matter_parameters
     from nucleos.forces.skyrme import Skyrme as Skyrme
+    from nucleos.matter.blend import Blend as Blend
+    from nucleos.matter.nse.nuclides import Nuclides as Nuclides
+    from nucleos.matter.state import State as State
     from nucleos.matter.uniform_matter import uniform_matter as uniform_matter
-    from nucleos.state import State as State
     from nucleos.surface.fit import nuclear_surface as nuclear_surface
     from nucleos.tables.grid import Grid as Grid
     from nucleos.tables.table import Table as Table
 
 # Imported on first use, so that `nucleos --help` does not wait for Numba.
 _HOMES = {
+    "Blend": "matter.blend",
     "EOS": "eos",
     "Force": "forces.force",
     "Grid": "tables.grid",
+    "Nuclides": "matter.nse.nuclides",
     "Skyrme": "forces.skyrme",
-    "State": "state",
+    "State": "matter.state",
     "Table": "tables.table",
     "fit_skyrme": "forces.fit",
     "get_force": "forces.catalogue",

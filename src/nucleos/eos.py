@@ -1,71 +1,157 @@
 """The equation of state of one force: its components put together, and evaluated at points."""
 
-from dataclasses import fields, replace
+import math
+from concurrent.futures import Executor
+from dataclasses import asdict, fields, replace
+from functools import lru_cache
+from pickle import dumps, loads
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from nucleos import limits
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import Model, get_force
+from nucleos.forces.force import Force
+from nucleos.forces.soundness import saturation_density, unstable_density
 from nucleos.forces.toml_file import force_settings
-from nucleos.matter import leptons as lepton_gas
-from nucleos.matter.component import Matter, Nodes, Thermo
+from nucleos.matter.blend import Blend, blended
+from nucleos.matter.causal import CausalEnd, continued, find_causal_end
+from nucleos.matter.component import Component, Nodes
+from nucleos.matter.nse.nuclides import Nuclides
+from nucleos.matter.nse.statistical import StatisticalEquilibrium
 from nucleos.matter.single_nucleus import SingleNucleus
-from nucleos.state import State
+from nucleos.matter.stability import Search, stabilised
+from nucleos.matter.state import State
 from nucleos.surface.fit import surface_parameters
 
 if TYPE_CHECKING:
     from nucleos.tables.grid import Grid
     from nucleos.tables.table import Table
 
+_BLEND_REACH = 4  # widths below its centre; the drop's weight there is 3e-4, too little to destabilise
+_KINKS_FROM = 0.1  # of n_sat
+_HOTTEST_INSTABILITY = 1.2  # of T_c0
+
 
 class EOS:
     """The equation of state of a nuclear force.
 
-    `model` is a preset's name in any letter case, the path of a force's file, or a `Force`. With
-    `leptons=False` the electrons, positrons and photons are left out. `surface` names the density profiles,
-    "woods-saxon" or "free", with which to compute the surface even if the force has parameters for it.
+    model: a preset's name in any letter case, the path of a force's file, or a `Force`.
+    nse, sna: the ensemble of nuclides, and the single-nucleus model. With both, they are blended.
+    leptons: whether to add electrons, positrons and photons. Without them the baryons are as published,
+        unstable or not: stability is a property of neutral matter.
+    causal: whether to continue the free energy so that the sound speed stays below that of light.
+    surface: "woods-saxon" or "free", to compute the surface even if the force has parameters for it.
+    blend, nuclides: in place of the paper's blend, and of the default nuclides.
     """
 
     def __init__(
-        self, model: Model, *, nse: bool = False, leptons: bool = True, surface: str | None = None
+        self,
+        model: Model,
+        *,
+        nse: bool = True,
+        sna: bool = True,
+        leptons: bool = True,
+        causal: bool = False,
+        surface: str | None = None,
+        blend: Blend | None = None,
+        nuclides: Nuclides | None = None,
     ) -> None:
-        if nse:
-            raise InputError("nuclear statistical equilibrium is not available; use nse=False")
+        for wrong, message in (
+            (not (nse or sna), "neither the ensemble nor the single nucleus is left; keep one of the two"),
+            (causal and not sna, "the ensemble alone has no causal end; leave out one of the two options"),
+            (blend is not None and not (nse and sna), "a blend needs both parts; leave it out, or keep both"),
+            (nuclides is not None and not nse, "nuclides need the ensemble; leave them out, or keep it"),
+            (not isinstance(blend, Blend | None), f"blend must be a nucleos.Blend, not {blend!r:.40}"),
+            (not isinstance(nuclides, Nuclides | None), f"nuclides must be a nucleos.Nuclides, not {nuclides!r:.40}"),
+        ):
+            if wrong:
+                raise InputError(message)
         force = get_force(model)
         parameters = surface_parameters(force, surface)
         self.force = replace(force, tension=parameters.tension, critical=parameters.critical)
-        self.leptons = leptons
-        self._single_nucleus = SingleNucleus(force, parameters)
+        self._options = {"nse": bool(nse), "sna": bool(sna), "leptons": bool(leptons), "causal": bool(causal)}
+        self._blend, self._nuclides = blend, nuclides
+        n_sat = saturation_density(force)
+
+        self._ensemble = StatisticalEquilibrium(nuclides or Nuclides.default(), debye=leptons) if nse else None
+        self._single_nucleus = SingleNucleus(force, parameters, debye=leptons)
+        self._causal_end: CausalEnd | None = None
+        if causal:
+            self._causal_end = find_causal_end(self._single_nucleus, force.name, n_sat, unstable_density(force))
+        baryons: Component = continued(self._single_nucleus, self._causal_end) if self._causal_end else self._single_nucleus
+        blend = blend or Blend()
+        if self._ensemble is not None:
+            baryons = blended(self._ensemble, baryons, blend) if sna else self._ensemble
+
+        lowest = blend.density * 10 ** (-_BLEND_REACH * blend.width)
+        search = Search(
+            lowest=min(max(lowest, limits.DENSITY.low), _KINKS_FROM * n_sat),
+            kinks_from=_KINKS_FROM * n_sat if sna else math.inf,
+            highest=n_sat,
+            hottest=_HOTTEST_INSTABILITY * parameters.critical.t_c0,
+        )
+        self._matter = stabilised(baryons, search) if leptons else baryons
 
     def __repr__(self) -> str:
-        return f"EOS({self.force.name!r}, leptons={self.leptons})"
+        return f"EOS({self.force.name!r}, {', '.join(f'{key}={value}' for key, value in self._options.items())})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Machine code cannot travel, so another process builds the EOS again, once."""
+        return _rebuild, (self.force, dumps(self._options | {"blend": self._blend, "nuclides": self._nuclides}))
 
     def state(self, n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> State:
         """The equilibrium at baryon density n (fm^-3), temperature T (MeV) and electron fraction ye.
 
         The arguments broadcast, and each point is solved on its own.
         """
-        shape, points = limits.flat_points(
-            n=limits.DENSITY.check(n), T=limits.TEMPERATURE.check(T), ye=limits.ELECTRON_FRACTION.check(ye)
-        )
-        flat = self._evaluate(Nodes(*points))
+        shape, nodes = _points(n, T, ye)
+        flat = self._evaluate(nodes)
         return State(*(limits.reshaped(getattr(flat, field.name), shape) for field in fields(State)))
 
-    def table(self, grid: "Grid | str | None" = None, *, threads: int | None = None) -> "Table":
-        """The EOS on a `Grid` or on a named one: coarse, standard (the default) or fine."""
+    def abundances(self, n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> dict[str, Any]:
+        """The mass fraction of each nuclide, by name, in the ensemble alone."""
+        if self._ensemble is None:
+            raise InputError("abundances belong to the ensemble of nuclides; keep it in the EOS")
+        shape, nodes = _points(n, T, ye)
+        names = self._ensemble.nuclides.names
+        limits.check_memory(24 * len(names) * len(nodes.n), "so many abundances", "ask for fewer points at a time")
+        return {name: limits.reshaped(x, shape) for name, x in zip(names, self._ensemble.mass_fractions(nodes), strict=True)}
+
+    def table(
+        self, grid: "Grid | str | None" = None, *, threads: int | None = None, executor: Executor | None = None
+    ) -> "Table":
+        """The EOS on a `Grid` or on a named one: coarse, standard (the default) or fine.
+
+        The work runs on `threads` threads, by default one for each core, or else on any `executor`.
+        """
         from nucleos.tables.build import build_table
 
-        return build_table(self, grid, threads)
+        return build_table(self, grid, threads, executor)
 
     def recipe(self) -> dict[str, Any]:
         """Everything that determines this EOS, as plain data."""
-        return {"force": force_settings(self.force), "baryons": "sna", "leptons": self.leptons}
+        recipe: dict[str, Any] = {"force": force_settings(self.force), **self._options}
+        if self._ensemble is not None:
+            recipe["nuclides"] = self._ensemble.nuclides.recipe()
+        if self._ensemble is not None and self._options["sna"]:
+            recipe["blend"] = asdict(self._blend or Blend())
+        if self._causal_end is not None:
+            recipe["causal_end"] = self._causal_end._asdict()
+        return recipe
 
     def _evaluate(self, nodes: Nodes, in_rows: bool = False) -> State:
-        thermo, composition = self._single_nucleus(nodes, in_rows)
-        if self.leptons:
-            thermo = Thermo(*map(np.add, thermo, lepton_gas.leptons(nodes)))
-        return State.from_matter(nodes, Matter(thermo, composition))
+        return State.from_matter(nodes, self._matter(nodes, in_rows))
+
+
+def _points(n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> tuple[tuple[int, ...], Nodes]:
+    shape, points = limits.flat_points(
+        n=limits.DENSITY.check(n), T=limits.TEMPERATURE.check(T), ye=limits.ELECTRON_FRACTION.check(ye)
+    )
+    return shape, Nodes(*points)
+
+
+@lru_cache(maxsize=8)
+def _rebuild(force: Force, options: bytes) -> EOS:
+    return EOS(force, **loads(options))

@@ -1,7 +1,7 @@
 """What every component of the EOS returns. The fields are numbers inside kernels, and arrays outside."""
 
 from enum import IntEnum, IntFlag
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -22,12 +22,17 @@ class Phase(IntEnum):
     BUBBLES = 5
     PION_MIXED = 6
     PION_CONDENSATE = 7
+    NSE = 8
+    MIXED = 9
 
 
 class Construction(IntFlag):
     """Where the free energy departs from the published model. The numbers never change."""
 
     DROP_CONTINUED = 1
+    DEBYE_LATTICE = 2
+    COMMON_TANGENT = 4
+    CAUSAL = 8
 
 
 class Node(NamedTuple):
@@ -96,13 +101,55 @@ class Composition(NamedTuple):
     constructions: Any
 
 
-class Matter(NamedTuple):
-    thermo: Thermo
-    composition: Composition
-
-
 THERMO_FIELDS = len(Thermo._fields)
 COMPOSITION_FIELDS = len(Composition._fields)
+
+
+class Matter(NamedTuple):
+    """A row for each field of `Thermo` and then of `Composition`, and a column for each node."""
+
+    values: Array
+
+    @classmethod
+    def empty(cls, size: int) -> Self:
+        return cls(np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, size)))
+
+    @property
+    def thermo(self) -> Thermo:
+        return Thermo(*self.values[:THERMO_FIELDS])
+
+    @property
+    def composition(self) -> Composition:
+        return Composition(*self.values[THERMO_FIELDS:])
+
+    def select(self, which: Any) -> Self:
+        return type(self)(self.values[:, which])
+
+    def flag(self, construction: Construction) -> None:
+        flags = self.composition.constructions
+        flags[:] = flags.astype(int) | construction
+
+
+class Component(Protocol):
+    def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
+        """With `in_rows`, a run of nodes of one T and Ye rises evenly in ln n, so each can guide the next."""
+
+
+def mixture(first: Matter, second: Matter, share: Array, ye: Array) -> Matter:
+    """The mean over the baryons, of which `share` are in the second. The phase is that of the majority."""
+    mean = Matter((1 - share) * first.values + share * second.values)
+    one, two, both = first.composition, second.composition, mean.composition
+    for kind in ("light", "heavy"):
+        x, a, z = (f"{quantity}_{kind}" for quantity in "xaz")
+        numbers = (1 - share) * getattr(one, x) / getattr(one, a), share * getattr(two, x) / getattr(two, a)
+        total = numbers[0] + numbers[1]
+        second_part = np.divide(numbers[1], total, out=np.zeros_like(total), where=total > 0)
+        for name, absent in ((a, 1.0), (z, ye), *([("radius", 0.0)] if kind == "heavy" else [])):
+            by_number = (1 - second_part) * getattr(one, name) + second_part * getattr(two, name)
+            getattr(both, name)[:] = np.where(total > 0, by_number, absent)
+    both.phase_code[:] = np.where(share > 0.5, two.phase_code, one.phase_code)
+    both.constructions[:] = one.constructions.astype(int) | two.constructions.astype(int)
+    return mean
 
 
 @kernel

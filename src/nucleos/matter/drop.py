@@ -14,10 +14,13 @@ from nucleos.constants import E_SQUARED
 from nucleos.forces.bulk import bulk
 from nucleos.forces.compiled import Functional
 from nucleos.forces.force import Surface
+from nucleos.matter.component import Construction
 from nucleos.matter.gas import gas, log_quantum_concentration
+from nucleos.matter.translation import motion
 from nucleos.numerics.compiler import kernel, plain
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, exp, formula, log, primitive
 
+_CONTINUED, _DEBYE = int(Construction.DROP_CONTINUED), int(Construction.DEBYE_LATTICE)
 _BETA = 9 * (math.pi * E_SQUARED / 15) ** (1 / 3)
 
 # The bounds of the paper's drop.
@@ -44,6 +47,7 @@ class DropModel(NamedTuple):
     n_sat: float
     fixed_mass_number: float
     is_fixed: float  # 1 where the translational energy takes that mass number, else 0
+    debye_onset: float
 
 
 @plain
@@ -66,6 +70,7 @@ def coolness(surface: Surface, y: Variable, T: Variable) -> Expr:
 
 
 _cold_tension, _coolness = formula(cold_tension), formula(coolness)
+_log_quantum_concentration = formula(log_quantum_concentration)
 
 
 @formula
@@ -124,10 +129,14 @@ def _finite_size(
     def surface_and_coulomb(log_h: Expr) -> Expr:
         return cold_energy * exp(2 * log_h / 3)
 
-    def paper(log_h: Expr) -> Expr:
+    def motion_terms(log_h: Expr) -> tuple[Expr, Expr]:
+        """T h / A, and mu_TR / T (app_eq:mutr)."""
         A = (1 - model.is_fixed) * cold_A * exp(log_h) + model.is_fixed * model.fixed_mass_number
-        mu = T * (log_crowding - 5 * log(A) / 2)  # app_eq:mutr
-        return surface_and_coulomb(log_h) + exp(log_h) / A * (mu - T)
+        return T * exp(log_h) / A, log_crowding - 5 * log(A) / 2
+
+    def classical(log_h: Expr) -> Expr:
+        scale, z = motion_terms(log_h)
+        return surface_and_coulomb(log_h) + scale * (z - 1)
 
     p = model.surface.tension.p
     g_lightest = (LIGHTEST_NUCLEUS / cold_A) ** (1 / p)
@@ -135,8 +144,10 @@ def _finite_size(
     log_h = p * log(g + g_lightest * beyond)
     curvature = (_SURFACE_CURVATURE + _SPARSE_CURVATURE * exp(-u / _SPARSE)) * surface_and_coulomb(log_h)
     curvature += _TRANSLATION_CURVATURE * p * T / cold_A
-    continuation = beyond * (curvature * beyond / 2 - p * derivative(paper, log_h))
-    return paper(log_h) + continuation + _NUCLEUS_BARRIER * _barrier(LIGHTEST_NUCLEUS / cold_A)
+    continuation = beyond * (curvature * beyond / 2 - p * derivative(classical, log_h))
+    scale, z = motion_terms(log_h)
+    barrier = _NUCLEUS_BARRIER * _barrier(LIGHTEST_NUCLEUS / cold_A)
+    return surface_and_coulomb(log_h) + scale * motion(z, model.debye_onset) + continuation + barrier
 
 
 @formula
@@ -162,14 +173,16 @@ def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple
 
 
 @kernel
-def nucleus_size(
-    model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float
-) -> tuple[float, bool]:
-    """A, and whether the drop is beyond the bounds of the paper's."""
+def nucleus_size(model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float) -> tuple[float, int]:
+    """A, and the constructions that are in force."""
     surface = model.surface
     r = _virial_radius(_cold_tension(surface, y_i).value, n_i * y_i, shape(u).value).value
-    A = mass_number(n_i, r) * max(_coolness(surface, y_i, T).value, 0.0) ** surface.tension.p
-    return max(A, LIGHTEST_NUCLEUS), A < LIGHTEST_NUCLEUS or max(_bounds(model, n_i, y_i, u, n_o)) > 1
+    melted = mass_number(n_i, r) * max(_coolness(surface, y_i, T).value, 0.0) ** surface.tension.p
+    A = max(melted, LIGHTEST_NUCLEUS)
+    continued = melted < A or max(_bounds(model, n_i, y_i, u, n_o)) > 1
+    moving = model.fixed_mass_number if model.is_fixed else A
+    z = math.log(u * (1 - u) * n_i / moving**2.5) - _log_quantum_concentration(model.functional, T).value
+    return A, continued * _CONTINUED + (z > model.debye_onset) * _DEBYE
 
 
 @formula

@@ -16,7 +16,7 @@ ALPHA_VOLUME = 24.0  # fm^3 (Lattimer & Swesty 1991)
 _LOG_TRACE = -70.0
 
 
-def log_quantum_concentration(functional: Functional, T: Expr) -> Expr:
+def log_quantum_concentration(functional: Functional, T: Variable) -> Expr:
     return 3 * log(functional.masses.neutron * T / (2 * math.pi * HBAR_C**2)) / 2
 
 
@@ -48,14 +48,11 @@ def representable(log_x: Species) -> tuple[Species, Species]:
     can hold, and `restore_traces` adds the ideal-gas logarithm that this leaves out. The nucleons are
     raised together, because a force may depend on their ratio even in the dilute limit, as APR does.
     """
-    common = min(max(log_x.n, log_x.p) - _LOG_TRACE, 0.0)
-    depth = Species(
-        common + min(log_x.n - log_x.p - _LOG_TRACE, 0.0),
-        common + min(log_x.p - log_x.n - _LOG_TRACE, 0.0),
-        min(log_x.alpha - _LOG_TRACE, 0.0),
-    )
-    x = Species(math.exp(log_x.n - depth.n), math.exp(log_x.p - depth.p), math.exp(log_x.alpha - depth.alpha))
-    return x, depth
+    larger = max(log_x.n, log_x.p)
+    top = max(larger, _LOG_TRACE)
+    n, p = top + max(log_x.n - larger, _LOG_TRACE), top + max(log_x.p - larger, _LOG_TRACE)
+    alpha = max(log_x.alpha, _LOG_TRACE)
+    return Species(math.exp(n), math.exp(p), math.exp(alpha)), Species(log_x.n - n, log_x.p - p, log_x.alpha - alpha)
 
 
 @kernel

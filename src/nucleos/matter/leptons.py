@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from nucleos.constants import ELECTRON_MASS, HBAR_C
-from nucleos.matter.component import THERMO_FIELDS, Nodes, Thermo, require_finite
+from nucleos.matter.component import THERMO_FIELDS, Component, Matter, Nodes, Thermo, require_finite
 from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel, vector_kernel
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, formula, log
@@ -151,9 +151,20 @@ def _solve(n: Array, T: Array, ye: Array, states: Array, out: Array) -> None:
             out[:, i] = math.nan
 
 
-def leptons(nodes: Nodes) -> Thermo:
-    """The electrons that neutralise the protons, with the pairs and the photons."""
+def leptons(nodes: Nodes) -> Array:
+    """The electrons that neutralise the protons, with the pairs and the photons: a row for each field of `Thermo`."""
     out = np.empty((THERMO_FIELDS, len(nodes.n)))
     _solve(*nodes, np.empty((2, len(_X))), out)
     require_finite(out, nodes, "the electrons")
-    return Thermo(*out)
+    return out
+
+
+def with_leptons(baryons: Component, share: float = 1.0) -> Component:
+    """A component with this share of the leptons' free energy added."""
+
+    def evaluate(nodes: Nodes, in_rows: bool = False) -> Matter:
+        matter = baryons(nodes, in_rows)
+        matter.values[:THERMO_FIELDS] += share * leptons(nodes)
+        return matter
+
+    return evaluate

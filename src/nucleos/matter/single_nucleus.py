@@ -14,12 +14,10 @@ from nucleos.matter.component import (
     COMPOSITION_FIELDS,
     THERMO_FIELDS,
     Composition,
-    Construction,
     Matter,
     Node,
     Nodes,
     Phase,
-    Thermo,
     require_finite,
     thermodynamics,
 )
@@ -28,15 +26,16 @@ from nucleos.matter.drop import DropModel, mass_number, nucleus_size
 from nucleos.matter.gas import Species, gas_mean_field, representable
 from nucleos.matter.nuclei import can_have_nuclei, dominates, is_decisive, is_dilute, search, settle
 from nucleos.matter.transition import Coexistence, find_coexistence, mixed_phase
+from nucleos.matter.translation import DEBYE_ONSET
 from nucleos.matter.uniform import Uniform, solve_uniform
 from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel
+from nucleos.numerics.extrapolation import extrapolate, remember
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
 
 # The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
 _PASTA = (0.20, 0.36, 0.64, 0.80)
-_CONTINUED = float(Construction.DROP_CONTINUED)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _UNBOUND = -1e9  # MeV: an alpha particle with this binding energy never forms
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -60,7 +59,7 @@ class _Nucleus(NamedTuple):
 class SingleNucleus:
     """The baryons of one force. With no surface they form no nuclei, and no alpha particles either."""
 
-    def __init__(self, force: Force, surface: Surface | None) -> None:
+    def __init__(self, force: Force, surface: Surface | None, debye: bool = False) -> None:
         if surface is None:
             surface = Surface(Tension(1, 1, 1, 1), CriticalCurve(0, 0, 0, 0, 0))
             force = replace(force, masses=force.masses._replace(alpha_binding=_UNBOUND))
@@ -69,16 +68,15 @@ class SingleNucleus:
         surface = Surface(Tension(*map(float, surface.tension)), CriticalCurve(*map(float, surface.critical)))
         fixed = force.fixed_mass_number
         drop = DropModel(
-            normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None)
+            normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None), DEBYE_ONSET if debye else math.inf
         )
         self.model = _Model(drop, dense, force.has_transition)
 
     def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
-        """With `in_rows`, a run of nodes of one T and Ye is evenly spaced in ln n, and each guides the next."""
-        out = np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, len(nodes.n)))
-        _solve(self.model, *nodes, in_rows, out[:THERMO_FIELDS], out[THERMO_FIELDS:])
-        require_finite(out, nodes, "the baryons")
-        return Matter(Thermo(*out[:THERMO_FIELDS]), Composition(*out[THERMO_FIELDS:]))
+        matter = Matter.empty(len(nodes.n))
+        _solve(self.model, *nodes, in_rows, *np.split(matter.values, [THERMO_FIELDS]))
+        require_finite(matter.values, nodes, "the baryons")
+        return matter
 
 
 @kernel
@@ -101,9 +99,9 @@ def _uniform_composition(functional: Functional, node: Node, log_x: Species, pha
 def _drop_composition(model: DropModel, node: Node, configuration: Configuration) -> Composition:
     log_x, x_heavy, n_i, y_i = configuration
     x, gas_volume, u = representable(log_x)[0], node.volume - x_heavy / n_i, x_heavy / (n_i * node.volume)
-    A, constructed = nucleus_size(model, n_i, y_i, u, (x.n + x.p + x.alpha) / gas_volume, node.T)
+    A, constructions = nucleus_size(model, n_i, y_i, u, (x.n + x.p + x.alpha) / gas_volume, node.T)
     r = (A / mass_number(n_i, 1.0)) ** (1 / 3)
-    nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, _CONTINUED if constructed else 0.0)
+    nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, float(constructions))
     phase = Phase.NUCLEI.value
     for onset in _PASTA:
         phase += u >= onset
@@ -127,25 +125,10 @@ def _mixed_composition(model: _Model, ends: Coexistence, node: Node, out: Array,
 
 
 @kernel
-def _remember(history: Array, found: Configuration) -> None:
-    """Keep the backward differences of the row's last solutions, in variables that are smooth in ln n."""
-    log_x, x_heavy, n_i, y_i = found
-    for k, value in enumerate((log_x.n, log_x.p, log_x.alpha, math.log(x_heavy), n_i, y_i)):
-        difference = value
-        for order in range(len(history)):
-            difference, history[order, k] = difference - history[order, k], difference
-
-
-@kernel
-def _extrapolate(history: Array, known: int) -> Configuration:
-    """Newton's backward series for the next node, cut off in each variable where its terms stop shrinking."""
+def _next_in_row(history: Array, known: int) -> Configuration:
     guess = stack_array(_HISTORY)
     for k in range(len(guess)):
-        guess[k] = history[0, k]
-        for order in range(1, min(known, len(history))):
-            if order > 1 and abs(history[order, k]) > abs(history[order - 1, k]):
-                break
-            guess[k] += history[order, k]
+        guess[k] = extrapolate(history, k, known)
     x_heavy = max(math.exp(guess[3]), LEAST_HEAVY_VOLUME * guess[4])
     return Configuration(Species(guess[0], guess[1], guess[2]), x_heavy, guess[4], guess[5])
 
@@ -156,7 +139,7 @@ def _below_saturation(model: DropModel, node: Node, history: Array, known: int) 
     if known == 0:
         uniform = solve_uniform(model.functional, node)
         return search(model, node, uniform), uniform
-    found = settle(model, node, _extrapolate(history, known), False)
+    found = settle(model, node, _next_in_row(history, known), False)
     if dominates(model, found, node):
         return found, Uniform(
             Jet(math.inf, found.free_energy.gradient, found.free_energy.hessian), found.configuration.log_x
@@ -189,7 +172,8 @@ def _solve(
         elif can_have_nuclei(model.drop, node):
             found, uniform = _below_saturation(model.drop, node, history, known)
             known = known + 1 if found.outcome == MINIMUM else 0
-            _remember(history, found.configuration)
+            log_x, x_heavy, n_i, y_i = found.configuration
+            remember(history, (log_x.n, log_x.p, log_x.alpha, math.log(x_heavy), n_i, y_i))
             # Nuclei that have evaporated from a dilute gas do not return in a thinner one.
             too_thin = in_rows and found.outcome == DISSOLVED and is_dilute(model.drop, node)
             if found.outcome == STALLED:

@@ -15,6 +15,7 @@ from nucleos.numerics.newton import eliminate, trailing_jet
 _MAX_STEPS = 200
 _TOLERANCE = 1e-10  # relative, in the alphas' and the nucleons' fractions
 _UNFELT = -40.0  # the log odds below which alphas leave the nucleons unchanged in float64
+_FIRST_LOG_ODDS = -65.0
 _MAX_STRIDE = 4.0  # in the log odds, while both forms are present and may interact
 _ZEROS = (0.0, 0.0, 0.0, 0.0)
 
@@ -39,7 +40,7 @@ def solve_uniform(functional: Functional, node: Node) -> Uniform:
     """The minimum that is reached from matter with no alphas, by bracketed Newton steps in the log odds."""
     common, rare = (NEUTRONS, PROTONS) if node.ye <= 0.5 else (PROTONS, NEUTRONS)
     slopes, curvatures = stack_array(_ZEROS), stack_array((_ZEROS, _ZEROS, _ZEROS, _ZEROS))
-    log_odds, low, high = _UNFELT, -math.inf, math.inf
+    log_odds, low, high = _FIRST_LOG_ODDS, -math.inf, math.inf
     for _ in range(_MAX_STEPS):
         log_x = _fractions(log_odds, node.ye)
         x, depth = representable(log_x)

@@ -35,9 +35,10 @@ def uniform_matter(model: Model, n: ArrayLike, y: ArrayLike, T: ArrayLike = 0.0)
         n=limits.DENSITY.check(n), T=_TEMPERATURE.check(T), y=_PROTON_FRACTION.check(y)
     )
     density, temperature, fraction = nodes
-    thermo, composition = SingleNucleus(force, None)(
+    matter = SingleNucleus(force, None)(
         Nodes(density, np.maximum(temperature, _COLD), fraction.clip(_ZERO, _ONE))
     )
+    thermo, composition = matter.thermo, matter.composition
     free_energy, entropy = (
         thermo.free_energy + fraction * force.masses.difference,
         thermo.entropy * (temperature > 0),

@@ -25,6 +25,7 @@ log = logging.getLogger("nucleos")
 # NaN and infinity keep their meaning under these flags: the line searches rely on that.
 # Kernels allocate nothing, so they also do without Numba's reference counting.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "_nrt": False}
+_VECTOR_OPTIONS = OPTIONS | {"fastmath": {"contract", "arcp", "reassoc", "nnan", "nsz"}}
 
 _SOURCE_ROOT = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(rb"^ *from (nucleos[\w.]*) import", re.MULTILINE)
@@ -37,16 +38,19 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
 
 
+def inline_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A vector kernel that becomes part of its caller."""
+    return numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True, **_VECTOR_OPTIONS)(function)
+
+
 def plain(function: Callable[P, R]) -> Callable[P, R]:
     """Let kernels call a function that stays plain Python, for numbers, arrays and symbols alike."""
     return register_jitable(**OPTIONS)(function)
 
 
 def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """A kernel whose sums may be reordered, so that they run on vector instructions."""
-    return numba.njit(no_cfunc_wrapper=True, **OPTIONS | {"fastmath": {"contract", "arcp", "reassoc"}})(
-        function
-    )
+    """A kernel that meets no NaN, and whose sums may be reordered, so that they run on vector instructions."""
+    return numba.njit(no_cfunc_wrapper=True, **_VECTOR_OPTIONS)(function)
 
 
 @cache

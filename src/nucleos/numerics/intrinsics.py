@@ -1,12 +1,20 @@
-"""Two things that kernels need and Numba lacks: arrays on the stack, and calls by address."""
+"""What kernels need and Numba lacks: arrays on the stack, calls by address, and a vectorising exponential."""
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array, populate_array
+
+from nucleos.numerics.compiler import inline_kernel
+
+_LOG_2 = math.log(2)
+_TERMS = 13
+_TAYLOR = np.array([1 / math.factorial(k) for k in reversed(range(_TERMS))])
 
 
 @intrinsic
@@ -59,3 +67,25 @@ def call_address(_: Any, address: Any, parameters: Any, x: Any, y: Any, like: An
         return builder.load(out)
 
     return like(types.intp, types.intp, types.float64, types.float64, like), emit
+
+
+@intrinsic
+def _power_of_two(_: Any, exponent: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        biased = builder.add(builder.fptosi(args[0], ir.IntType(32)), ir.IntType(32)(1023))
+        return builder.bitcast(builder.shl(builder.zext(biased, ir.IntType(64)), ir.IntType(64)(52)), ir.DoubleType())
+
+    return types.float64(types.float64), emit
+
+
+@inline_kernel
+def vector_exp(x: float) -> float:
+    """exp(x) for x <= 0, with a relative error of 1e-16 (1 + |x|); 0 below exp(-700).
+
+    The C library's cannot run on vector instructions, and takes five times as long in a sum over nuclides.
+    """
+    twos = np.floor((x if x > -700 else -700.0) * (1 / _LOG_2) + 0.5)
+    rest, series = x - twos * _LOG_2, 0.0
+    for k in range(_TERMS):
+        series = series * rest + _TAYLOR[k]
+    return series * _power_of_two(twos) if x > -700 else 0.0

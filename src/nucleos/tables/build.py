@@ -1,9 +1,12 @@
-"""Building a table block by block, on threads."""
+"""Building a table block by block, on threads or on any executor."""
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import islice
 from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
@@ -15,14 +18,16 @@ from nucleos.errors import InputError
 from nucleos.forces.soundness import unstable_density
 from nucleos.matter.component import Nodes
 from nucleos.tables.grid import Grid
-from nucleos.tables.table import FIELD_NAMES, Fields, Table
+from nucleos.tables.table import CODES, FIELD_NAMES, Fields, Table
 from nucleos.version import __version__
 
 MOST_THREADS = 1024
 _BLOCK_NODES = 16_384  # the arrays of a block stay in the processor's cache
+_MOST_IN_FLIGHT = 128  # blocks; enough for a cluster, while their results take at most 0.5 GB
 
 log = logging.getLogger("nucleos")
 
+Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
@@ -67,14 +72,33 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-def run(work: Callable[[Block], Result], todo: Iterable[Block], threads: int) -> Iterator[Result]:
-    """The result of `work` for each block as it ends. An error or an interrupt cancels the rest."""
-    pool = ThreadPoolExecutor(threads)
+@contextmanager
+def workers(threads: int | None, executor: Executor | None) -> Iterator[Executor]:
+    """The caller's executor, which stays open, or else a pool of threads."""
+    if executor is None:
+        with ThreadPoolExecutor(thread_count(threads)) as pool:
+            yield pool
+    elif threads is not None:
+        raise InputError("the workers of a scheduler or an executor have their own threads; leave out one of the two")
+    else:
+        yield executor
+
+
+def run(work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor) -> Generator[tuple[Task, Result], None, None]:
+    """Each task with its result, as it ends. An error or an interrupt cancels the rest."""
+    waiting = iter(tasks)
+    running: dict[Future[Result], Task] = {}
     try:
-        for future in as_completed([pool.submit(work, block) for block in todo]):
-            yield future.result()
+        while True:
+            for task in islice(waiting, _MOST_IN_FLIGHT - len(running)):
+                running[executor.submit(work, task)] = task
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in running:
+            future.cancel()
 
 
 def table_recipe(eos: EOS, grid: Grid) -> dict[str, Any]:
@@ -85,32 +109,24 @@ def table_recipe(eos: EOS, grid: Grid) -> dict[str, Any]:
 def stable_part(grid: Grid, eos: EOS) -> Grid:
     """A named grid ends below the density at which the force turns mechanically unstable."""
     limit = unstable_density(eos.force)
-    if limit is None or limit >= 10**grid.log_n.high:
+    if limit is None or eos.recipe()["causal"] or not eos.recipe()["sna"] or limit >= 10**grid.log_n.high:
         return grid
     grid = grid.below(limit)
     log.warning(
-        "%s turns mechanically unstable above %.3g fm^-3, so the grid ends at %.3g fm^-3.",
+        "%s turns mechanically unstable above %.3g fm^-3, so the grid ends at %.3g fm^-3; --causal goes on.",
         *(eos.force.name, limit, 10**grid.log_n.high),
     )
     return grid
 
 
-def build_table(eos: EOS, grid: Grid | str | None, threads: int | None) -> Table:
+def build_table(eos: EOS, grid: Grid | str | None, threads: int | None, executor: Executor | None) -> Table:
     """The whole table in memory."""
     if not isinstance(grid, Grid):
         grid = stable_part(Grid.named("standard" if grid is None else str(grid)), eos)
-    workers = thread_count(threads)
-    limits.check_memory(
-        8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block"
-    )
-    todo = blocks(grid)
-    sample = compute(eos, Block(grid, range(1)))
-    fields = {name: np.empty(grid.shape, sample[name].dtype) for name in FIELD_NAMES}
-
-    def fill(block: Block) -> None:
-        for name, values in compute(eos, block).items():
-            fields[name].reshape(-1)[block.span] = values
-
-    for _ in run(fill, todo, workers):
-        pass
+    limits.check_memory(8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block")
+    fields = {name: np.empty(grid.shape, np.int8 if name in CODES else float) for name in FIELD_NAMES}
+    with workers(threads, executor) as pool, closing(run(partial(compute, eos), blocks(grid), pool)) as results:
+        for block, values in results:
+            for name in FIELD_NAMES:
+                fields[name].reshape(-1)[block.span] = values[name]
     return Table(grid, fields, table_recipe(eos, grid))

@@ -7,11 +7,12 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from nucleos.files import PathLike
-from nucleos.state import State
+from nucleos.matter.state import State
 from nucleos.tables.grid import Grid
 
 Fields: TypeAlias = Mapping[str, NDArray[Any]]
 
+CODES = ("phase_code", "constructions")
 _NOT_TABULATED = ("n", "T", "ye", "free_energy", "dp_dye", "ds_dye", "dmu_dye")
 FIELD_NAMES = tuple(field.name for field in fields(State) if field.name not in _NOT_TABULATED)
 

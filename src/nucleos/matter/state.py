@@ -69,14 +69,14 @@ class State:
 
     @property
     def phase(self) -> Any:
-        """The name of the phase: uniform, nuclei, rods, slabs, tubes, bubbles, pion_mixed, pion_condensate."""
+        """The name of the phase: uniform, nuclei, rods, slabs, tubes, bubbles, pion_mixed, pion_condensate, nse or mixed."""
         names = _PHASE_NAMES[self.phase_code]
         return names if np.ndim(names) else str(names)
 
     @classmethod
     def from_matter(cls, nodes: Nodes, matter: Matter) -> Self:
         """Everything else follows from the free energy and its derivatives."""
-        thermo, composition = matter
+        thermo, composition = matter.thermo, matter.composition
         energy = thermo.free_energy + nodes.T * thermo.entropy
         adiabatic = thermo.dp_dn + (thermo.dp_dt / nodes.n) ** 2 / thermo.ds_dt  # dP/dn at fixed entropy
         codes = {name: getattr(composition, name).astype(np.int8) for name in ("phase_code", "constructions")}

@@ -1,0 +1,1 @@
+"""Nuclear statistical equilibrium: an ensemble of nuclides with measured or tabulated properties."""

@@ -1,0 +1,113 @@
+"""The nuclides of the ensemble, and their data."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
+
+FORMAT_VERSION = 1
+DATA_FILE = Path(__file__).with_name("nuclides.npz")
+
+# Masses grow less certain with the distance from the measured ones. This is the shortest reach that gives
+# as many nuclides as the paper used, 3,335.
+_NEUTRONS_BEYOND_MEASURED = 16
+
+ELEMENTS = (  # noqa: SIM905
+    "n h he li be b c n o f ne na mg al si p s cl ar k ca sc ti v cr mn fe co ni cu zn ga ge as se br kr rb sr y "
+    "zr nb mo tc ru rh pd ag cd in sn sb te i xe cs ba la ce pr nd pm sm eu gd tb dy ho er tm yb lu hf ta w re os "
+    "ir pt au hg tl pb bi po at rn fr ra ac th pa u np pu am cm bk cf es fm md no lr rf db sg bh hs mt ds rg cn nh "
+    "fl mc lv ts og"
+).split()
+_ALIASES = {"n": (0, 1), "p": (1, 1), "d": (1, 2), "t": (1, 3), "alpha": (2, 4)}
+
+
+def parse_name(name: str) -> tuple[int, int]:
+    """(Z, A) from a name such as fe56, Fe-56, 56Fe, n or p."""
+    word = str(name).strip().lower()
+    if word in _ALIASES:
+        return _ALIASES[word]
+    match = re.fullmatch(r"([a-z]+)-?(\d{1,3})|(\d{1,3})([a-z]+)", word)
+    if not match or (symbol := match[1] or match[4]) not in ELEMENTS:
+        raise InputError(f"{name!r} is not the name of a nuclide; write it like fe56")
+    return ELEMENTS.index(symbol, 1), int(match[2] or match[3])
+
+
+@dataclass(frozen=True, eq=False)
+class Nuclides:
+    """A set of nuclides in the order of Z and then A. The first two are always the neutron and the proton."""
+
+    z: NDArray[np.int64]
+    a: NDArray[np.int64]
+    binding: Array
+    """MeV."""
+    spin: Array
+    curvatures: Array
+    """The partition functions, as `partition.fit_curvatures` gives them."""
+    source: str
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} nuclides: {self.source}>"
+
+    @property
+    def names(self) -> list[str]:
+        return ["n", "p", *(f"{ELEMENTS[z]}{a}" for z, a in zip(self.z[2:], self.a[2:], strict=True))]
+
+    @classmethod
+    def default(cls) -> "Nuclides":
+        """Those of `extended` that have at most 16 more neutrons than their heaviest measured isotope."""
+        return _shipped(_NEUTRONS_BEYOND_MEASURED)
+
+    @classmethod
+    def extended(cls) -> "Nuclides":
+        """All that nucleos has data for, out to the neutron drip line."""
+        return _shipped(None)
+
+    @classmethod
+    def from_sroeos(cls, nuclide_list: Any, isotopes: Any, partition: Any) -> "Nuclides":
+        """From the paths of SROEOS's three data files."""
+        from nucleos.matter.nse.sroeos_files import read_nuclides
+
+        return cls(*read_nuclides(nuclide_list, isotopes, partition), source="SROEOS's data files")
+
+    def select(self, names: Iterable[str]) -> Self:
+        """The named nuclides, and the two nucleons."""
+        if isinstance(names, str):
+            raise InputError(f"give the nuclides as a list of names, such as ['he4', 'fe56'], not {names!r:.40}")
+        index = {key: i for i, key in enumerate(zip(self.z.tolist(), self.a.tolist(), strict=True))}
+        chosen = {0, 1}
+        for name in names:
+            if (key := parse_name(name)) not in index:
+                raise InputError(f"there are no data for the nuclide {name}; leave it out")
+            chosen.add(index[key])
+        return self._subset(sorted(chosen), f"{self.source}; chosen")
+
+    def _subset(self, i: Any, source: str) -> Self:
+        return type(self)(self.z[i], self.a[i], self.binding[i], self.spin[i], self.curvatures[:, i], source)
+
+    def recipe(self) -> dict[str, Any]:
+        arrays = (self.z, self.a, self.binding, self.spin, self.curvatures)
+        digest = sha256(b"".join(np.ascontiguousarray(x, np.float32).tobytes() for x in arrays))
+        return {"source": self.source, "count": len(self), "sha256": digest.hexdigest(), "names": " ".join(self.names)}
+
+
+@cache
+def _shipped(beyond_measured: int | None) -> Nuclides:
+    with np.load(DATA_FILE) as data:
+        z, a, measured = data["z"].astype(np.int64), data["a"].astype(np.int64), data["measured"]
+        properties = (data[name].astype(float) for name in ("binding", "spin", "curvatures"))
+        nuclides = Nuclides(z, a, *properties, source=str(data["source"]))  # type: ignore[misc]
+    heaviest = np.zeros(z.max() + 1, np.int64)
+    np.maximum.at(heaviest, z[measured], a[measured])
+    return nuclides if beyond_measured is None else nuclides._subset(a <= heaviest[z] + beyond_measured, nuclides.source)

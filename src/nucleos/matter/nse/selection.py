@@ -1,0 +1,176 @@
+"""The few hundred nuclides, of some thousands, that matter at a node.
+
+Neighbouring isotopes form a group. A group is looked at again only when the conditions have changed enough
+that one of its members could have become common, so a node costs little more than its common nuclides.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.matter.nse.ensemble import NUCLEONS, Conditions, Ensemble, Row, motion_potential, occupation
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import inline_kernel, kernel, vector_kernel
+from nucleos.numerics.intrinsics import stack_array, vector_exp
+
+_NEGLIGIBLE = 26.0  # a nuclide is left out when it is exp(this) times rarer than the commonest of its kind
+SAFE_DRIFT = 2.0  # the change in a log density after which they must be chosen again
+_GROUP = 12  # isotopes
+_ABSENT = -1e300  # the log density of nothing
+
+
+class Groups(NamedTuple):
+    """The groups of heavy nuclides, and what was seen at the last look at each."""
+
+    start: NDArray[np.int64]  # one more entry than there are groups
+    z: Array
+    lightest: Array  # A
+    heaviest: Array
+    lattice_root: Array
+    lattice_linear: Array  # the largest
+    seen_log_n: Array  # the largest, if it were classical
+    seen_mu_n: Array
+    seen_mu_q: Array
+    seen_n_e: Array
+    seen_n_e_root: Array
+    bound: Array
+    leaders: NDArray[np.int64]  # the groups that last held the commonest nuclide of each sign of q
+
+
+class Chosen(NamedTuple):
+    """Arrays whose first entries hold the nuclides that matter at a node; the light ones always do."""
+
+    index: NDArray[np.int64]
+    a: Array
+    q: Array
+    log_states: Array
+    eta: Array  # the chemical potential of the motion, over T
+    log_n: Array
+    response: Array  # d(log_n) / d(eta)
+    weight: Array  # the density, over the largest of the same sign of q
+
+
+class Levels(NamedTuple):
+    """A number for each sign of q."""
+
+    plus: float
+    minus: float
+    neutral: float
+
+
+def group_isotopes(ensemble: Ensemble) -> Groups:
+    index, z = np.arange(ensemble.light, len(ensemble.z)), ensemble.z[ensemble.light :]
+    start = np.r_[index[(index - ensemble.light - np.searchsorted(z, z)) % _GROUP == 0], len(ensemble.z)]
+    first, last = start[:-1], start[1:] - 1
+    constants = ensemble.z[first], ensemble.a[first], ensemble.a[last], ensemble.lattice_root[first], ensemble.lattice_linear[last]
+    return Groups(start, *constants, *np.zeros((6, len(first))), np.zeros(2, np.int64))  # type: ignore[call-arg]
+
+
+def empty_choice(size: int) -> Chosen:
+    return Chosen(np.empty(size, np.int64), *np.empty((len(Chosen._fields) - 1, size)))
+
+
+@kernel
+def forget(groups: Groups) -> None:
+    """What was seen holds for one T and Ye."""
+    for g in range(len(groups.z)):
+        groups.seen_log_n[g] = -_ABSENT
+
+
+@inline_kernel
+def of_sign(levels: Levels, q: float) -> float:
+    return levels.plus if q > 0 else levels.minus if q < 0 else levels.neutral
+
+
+@inline_kernel
+def _larger(a: float, b: float) -> float:
+    """Unlike max, it does not look for NaN, and so runs on vector instructions."""
+    return a if a > b else b
+
+
+@vector_kernel
+def _bound_groups(groups: Groups, at: Conditions) -> None:
+    mu_n = at.mu_b - at.ye * at.mu_q
+    for g in range(len(groups.z)):
+        change = mu_n - groups.seen_mu_n[g]
+        gain = _larger(groups.lightest[g] * change, groups.heaviest[g] * change)
+        gain += groups.z[g] * (at.mu_q - groups.seen_mu_q[g])
+        gain += groups.lattice_root[g] * (at.n_e_root - groups.seen_n_e_root[g])
+        gain += groups.lattice_linear[g] * _larger(groups.seen_n_e[g] - at.n_e, 0.0)
+        groups.bound[g] = groups.seen_log_n[g] + gain / at.T
+
+
+@inline_kernel
+def _take(ensemble: Ensemble, row: Row, i: int, eta: float, chosen: Chosen, count: int) -> None:
+    chosen.index[count], chosen.a[count], chosen.q[count] = i, ensemble.a[i], row.q[i]
+    chosen.log_states[count], chosen.eta[count] = row.log_states[i], eta
+
+
+@kernel
+def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, chosen: Chosen) -> int:
+    """Fill `chosen` with the nuclides that count in either side of the charge sum, or in the mean heavy
+    nucleus, and so also in the baryon sum. Returns their number."""
+    top = stack_array((_ABSENT, _ABSENT))  # the largest log densities so far, for q <= 0 and q > 0
+    heavy, onset, count = _ABSENT, ensemble.debye_onset, ensemble.light
+    for i in range(count):
+        eta = motion_potential(ensemble, row, at, i) / at.T
+        _take(ensemble, row, i, eta, chosen, i)
+        log_n = row.log_states[i] + (occupation(i, eta, onset)[0] if i < NUCLEONS else min(eta, onset))
+        if row.q[i] != 0:
+            top[int(row.q[i] > 0)] = max(top[int(row.q[i] > 0)], log_n)
+
+    _bound_groups(groups, at)
+    leaders, best = (groups.leaders[0], groups.leaders[1]), stack_array((_ABSENT, _ABSENT))
+    # The last leaders come first, so that the thresholds start high.
+    for turn in range(-2 if len(groups.z) else 0, len(groups.z)):
+        g = leaders[turn] if turn < 0 else turn
+        floor = min(heavy, top[0] if groups.z[g] < at.ye * groups.heaviest[g] else heavy, top[1] if groups.z[g] > at.ye * groups.lightest[g] else heavy)
+        if groups.bound[g] < floor - _NEGLIGIBLE:
+            continue
+        highest = _ABSENT
+        for i in range(groups.start[g], groups.start[g + 1]):
+            eta = motion_potential(ensemble, row, at, i) / at.T
+            highest = _larger(highest, row.log_states[i] + eta)
+            log_n, side = row.log_states[i] + (eta if eta < onset else onset), int(row.q[i] > 0)  # a lower bound
+            if log_n > floor - _NEGLIGIBLE:
+                heavy = _larger(heavy, log_n)
+                if row.q[i] != 0 and log_n > best[side]:
+                    best[side], top[side], groups.leaders[side] = log_n, _larger(top[side], log_n), g
+                if turn >= 0:
+                    _take(ensemble, row, i, eta, chosen, count)
+                    count += 1
+        groups.seen_log_n[g], groups.seen_mu_n[g], groups.seen_mu_q[g] = highest, at.mu_b - at.ye * at.mu_q, at.mu_q
+        groups.seen_n_e[g], groups.seen_n_e_root[g] = at.n_e, at.n_e_root
+    return count
+
+
+@vector_kernel
+def populate(chosen: Chosen, count: int, shift_b: float, shift_q: float, debye_onset: float) -> Levels:
+    """Shift the potentials by so many T, and find the densities. Returns the largest log densities."""
+    _, a, q, log_states, eta, log_n, response, weight = chosen
+    degenerate = 0
+    for k in range(count):
+        eta[k] += a[k] * shift_b + q[k] * shift_q
+        degenerate += eta[k] > debye_onset
+    for k in range(count):
+        log_n[k], response[k] = log_states[k] + eta[k], 1.0
+    for k in range(count if degenerate else NUCLEONS):
+        if k < NUCLEONS or eta[k] > debye_onset:
+            z, response[k] = occupation(k, eta[k], debye_onset)
+            log_n[k] = log_states[k] + z
+    plus = minus = neutral = _ABSENT
+    for k in range(count):
+        plus = _larger(plus, log_n[k] if q[k] > 0 else _ABSENT)
+        minus = _larger(minus, log_n[k] if q[k] < 0 else _ABSENT)
+        neutral = _larger(neutral, log_n[k] if q[k] == 0 else _ABSENT)
+    top = Levels(plus, minus, neutral)
+    for k in range(count):
+        weight[k] = vector_exp(log_n[k] - of_sign(top, q[k]))
+    return top
+
+
+@kernel
+def relative_levels(top: Levels, reference: float) -> Levels:
+    return Levels(math.exp(top.plus - reference), math.exp(top.minus - reference), math.exp(top.neutral - reference))

@@ -1,0 +1,32 @@
+"""The motion of nuclei, which turns from a classical gas into a cold lattice.
+
+With z = ln(n / n_Q), a classical nucleus has the free energy T (z - 1) and the entropy 5/2 - z, which is
+negative in cold, dense matter. From z = 2, where the entropy is 1/2, it falls as T^3 instead, as that of
+Debye's phonons does. That is the one point at which the two laws join with a continuous heat capacity.
+"""
+
+import math
+
+from nucleos.numerics.compiler import kernel
+from nucleos.numerics.formula import Jet, Variable, primitive
+
+DEBYE_ONSET = 2.0
+
+
+@primitive()
+def motion(z: Variable, onset: float) -> Jet:
+    """The free energy of one nucleus over T. `onset` is DEBYE_ONSET, or infinity for the classical law."""
+    if z <= onset:
+        return Jet(z - 1, (1.0,), ((0.0,),))
+    zero_point, thermal = math.exp(2 * (z - onset) / 3), math.exp(-2 * (z - onset))
+    return Jet((9 * zero_point - thermal) / 8, ((3 * zero_point + thermal) / 4,), (((zero_point - thermal) / 2,),))
+
+
+@kernel
+def lattice_crowding(eta: float) -> float:
+    """The z at which the chemical potential is eta T, for eta above the onset."""
+    z = DEBYE_ONSET + 1.5 * math.log(8 * eta / 15)  # too high, by the thermal part; the function is convex
+    for _ in range(6):  # Newton's method reaches round-off in five steps from the worst start
+        f, (slope,), ((curvature,),) = motion(z, DEBYE_ONSET)
+        z -= (f + slope - eta) / (slope + curvature)
+    return z
