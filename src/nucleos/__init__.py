@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from nucleos.forces.force import Force as Force
     from nucleos.forces.parameters import matter_parameters as matter_parameters
     from nucleos.forces.skyrme import Skyrme as Skyrme
+    from nucleos.formats.stellarcollapse_reader import check as check
     from nucleos.matter.blend import Blend as Blend
     from nucleos.matter.nse.nuclides import Nuclides as Nuclides
     from nucleos.matter.state import State as State
@@ -31,6 +32,7 @@ _HOMES = {
     "Skyrme": "forces.skyrme",
     "State": "matter.state",
     "Table": "tables.table",
+    "check": "formats.stellarcollapse_reader",
     "fit_skyrme": "forces.fit",
     "get_force": "forces.catalogue",
     "matter_parameters": "forces.parameters",

@@ -64,7 +64,10 @@ class EOS:
             (blend is not None and not (nse and sna), "a blend needs both parts; leave it out, or keep both"),
             (nuclides is not None and not nse, "nuclides need the ensemble; leave them out, or keep it"),
             (not isinstance(blend, Blend | None), f"blend must be a nucleos.Blend, not {blend!r:.40}"),
-            (not isinstance(nuclides, Nuclides | None), f"nuclides must be a nucleos.Nuclides, not {nuclides!r:.40}"),
+            (
+                not isinstance(nuclides, Nuclides | None),
+                f"nuclides must be a nucleos.Nuclides, not {nuclides!r:.40}",
+            ),
         ):
             if wrong:
                 raise InputError(message)
@@ -75,12 +78,18 @@ class EOS:
         self._blend, self._nuclides = blend, nuclides
         n_sat = saturation_density(force)
 
-        self._ensemble = StatisticalEquilibrium(nuclides or Nuclides.default(), debye=leptons) if nse else None
+        self._ensemble = (
+            StatisticalEquilibrium(nuclides or Nuclides.default(), debye=leptons) if nse else None
+        )
         self._single_nucleus = SingleNucleus(force, parameters, debye=leptons)
         self._causal_end: CausalEnd | None = None
         if causal:
-            self._causal_end = find_causal_end(self._single_nucleus, force.name, n_sat, unstable_density(force))
-        baryons: Component = continued(self._single_nucleus, self._causal_end) if self._causal_end else self._single_nucleus
+            self._causal_end = find_causal_end(
+                self._single_nucleus, force.name, n_sat, unstable_density(force)
+            )
+        baryons: Component = (
+            continued(self._single_nucleus, self._causal_end) if self._causal_end else self._single_nucleus
+        )
         blend = blend or Blend()
         if self._ensemble is not None:
             baryons = blended(self._ensemble, baryons, blend) if sna else self._ensemble
@@ -95,11 +104,16 @@ class EOS:
         self._matter = stabilised(baryons, search) if leptons else baryons
 
     def __repr__(self) -> str:
-        return f"EOS({self.force.name!r}, {', '.join(f'{key}={value}' for key, value in self._options.items())})"
+        return (
+            f"EOS({self.force.name!r}, {', '.join(f'{key}={value}' for key, value in self._options.items())})"
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Machine code cannot travel, so another process builds the EOS again, once."""
-        return _rebuild, (self.force, dumps(self._options | {"blend": self._blend, "nuclides": self._nuclides}))
+        return _rebuild, (
+            self.force,
+            dumps(self._options | {"blend": self._blend, "nuclides": self._nuclides}),
+        )
 
     def state(self, n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> State:
         """The equilibrium at baryon density n (fm^-3), temperature T (MeV) and electron fraction ye.
@@ -116,11 +130,20 @@ class EOS:
             raise InputError("abundances belong to the ensemble of nuclides; keep it in the EOS")
         shape, nodes = _points(n, T, ye)
         names = self._ensemble.nuclides.names
-        limits.check_memory(24 * len(names) * len(nodes.n), "so many abundances", "ask for fewer points at a time")
-        return {name: limits.reshaped(x, shape) for name, x in zip(names, self._ensemble.mass_fractions(nodes), strict=True)}
+        limits.check_memory(
+            24 * len(names) * len(nodes.n), "so many abundances", "ask for fewer points at a time"
+        )
+        return {
+            name: limits.reshaped(x, shape)
+            for name, x in zip(names, self._ensemble.mass_fractions(nodes), strict=True)
+        }
 
     def table(
-        self, grid: "Grid | str | None" = None, *, threads: int | None = None, executor: Executor | None = None
+        self,
+        grid: "Grid | str | None" = None,
+        *,
+        threads: int | None = None,
+        executor: Executor | None = None,
     ) -> "Table":
         """The EOS on a `Grid` or on a named one: coarse, standard (the default) or fine.
 

@@ -3,11 +3,12 @@
 import codecs
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from nucleos.errors import InputError
 
@@ -40,6 +41,15 @@ def read_text(path: PathLike, largest: int) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before any error in its contents."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def check_writable(path: PathLike, overwrite: bool, size: int = 0) -> Path:
@@ -83,15 +93,40 @@ def publish(draft: Path, target: Path, overwrite: bool) -> None:
 
 
 @contextmanager
+def writing_errors(path: PathLike) -> Iterator[None]:
+    """Turn a failure of the system into an error for the user."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot write {path}: {error.strerror or error}; make room, or choose another path"
+        ) from None
+
+
+@contextmanager
 def whole_or_nothing(path: PathLike, overwrite: bool, size: int = 0) -> Iterator[Path]:
     """A draft to write, which becomes `path` if the block ends well, and vanishes otherwise."""
     target = check_writable(path, overwrite, size)
     draft = draft_path(target, uuid.uuid4().hex[:8])
     try:
-        yield draft
-        publish(draft, target, overwrite)
-    except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"cannot write {path}: {reason}; make room, or choose another path") from None
+        with writing_errors(path):
+            yield draft
+            publish(draft, target, overwrite)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def exclusive(path: Path, busy: str) -> Iterator[IO[str]]:
+    """A text file to read and append to, which no other process holds. The lock ends with this process."""
+    with path.open("a+", encoding="utf-8", errors="replace") as file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(busy) from None
+            except OSError:
+                pass  # some network file systems have no locks
+        yield file

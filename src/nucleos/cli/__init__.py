@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from nucleos.cli.check import check
+from nucleos.cli.family import family
 from nucleos.cli.fit import fit
 from nucleos.cli.matter import matter
 from nucleos.cli.models import models
@@ -19,7 +21,7 @@ from nucleos.version import __version__
 USER_MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (table, point, models, matter, surface, fit):
+for command in (table, family, check, point, models, matter, surface, fit):
     app.command()(command)
 
 

@@ -13,11 +13,6 @@ ModelArgument = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
-SurfaceOption = Annotated[
-    str | None,
-    typer.Option(metavar="PROFILE", help="Recompute the surface, with woods-saxon or free density profiles."),
-]
-SnaOnlyOption = Annotated[bool, typer.Option("--sna-only", help="The single-nucleus model at every density.")]
 
 
 def print_json(results: Any) -> None:

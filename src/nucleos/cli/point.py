@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from nucleos.cli.common import JsonOption, ModelArgument, SnaOnlyOption, SurfaceOption, print_figures
+from nucleos.cli import options
+from nucleos.cli.common import JsonOption, ModelArgument, print_figures
 
 _UNITS = {
     **dict.fromkeys(["T", "mu_n", "mu_p", "mu_e", "dp_dn", "dmu_dye"], "MeV"),
@@ -21,12 +22,24 @@ _UNITS = {
 
 
 def point(
+    context: typer.Context,
     model: ModelArgument,
     n: Annotated[float, typer.Option("--n", help="Baryon density in fm^-3.")],
     t: Annotated[float, typer.Option("--t", "--T", help="Temperature in MeV.")],
     ye: Annotated[float, typer.Option("--ye", help="Electron fraction.")],
-    sna_only: SnaOnlyOption = False,
-    surface: SurfaceOption = None,
+    sna_only: options.SnaOnly = False,
+    nse_only: options.NseOnly = False,
+    causal: options.Causal = False,
+    surface: options.Surface = None,
+    blend_density: options.BlendDensity = None,
+    blend_width: options.BlendWidth = None,
+    transition: options.Transition = None,
+    nuclides: options.NuclideList = None,
+    nuclear_data: options.NuclearData = None,
+    abundances: Annotated[
+        bool,
+        typer.Option("--abundances", help="Add the ensemble's mass fractions; as text, those above 1e-6."),
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Print the state of matter at one point."""
@@ -36,6 +49,14 @@ def point(
 
     from nucleos.eos import EOS
 
-    eos = EOS(model, surface=surface)
+    eos = EOS(model, **options.eos_keywords(context.params))
     state = eos.state(n, t, ye)
-    print_figures({"model": eos.force.name, "phase": state.phase, **asdict(state)}, _UNITS, as_json)
+    figures = {"model": eos.force.name, "phase": state.phase, **asdict(state)}
+    if abundances:
+        fractions = dict(sorted(eos.abundances(n, t, ye).items(), key=lambda item: -item[1]))
+        figures |= (
+            {"abundances": fractions}
+            if as_json
+            else {f"X({name})": x for name, x in fractions.items() if x > 1e-6}
+        )
+    print_figures(figures, _UNITS, as_json)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from nucleos.errors import InputError, suggestion
-from nucleos.files import PathLike, read_text
+from nucleos.files import PathLike, naming, read_text
 from nucleos.forces.force import Force
 from nucleos.forces.sroeos_file import force_from_namelist
-from nucleos.forces.toml_file import Settings, force_from_settings, parse_toml
+from nucleos.forces.toml_file import Settings, force_from_settings, force_settings, parse_toml, resolve_base
 from nucleos.namelist import is_namelist
 
 Model: TypeAlias = PathLike | Force
@@ -34,21 +34,30 @@ def preset_settings(word: str) -> Settings:
     return parse_toml((_PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
 
 
+def _is_preset_word(model: PathLike) -> bool:
+    """A bare word names a preset, rightly or wrongly, unless it names a file and no preset."""
+    looks_like_file = Path(model).suffix or Path(model).name != str(model) or os.path.isfile(model)  # noqa: PTH113
+    return isinstance(model, str) and bool(_preset_named(model) or not looks_like_file)
+
+
+def file_settings(model: PathLike) -> Settings:
+    """The settings of a preset or a file, with those of any preset on which it is based."""
+    if _is_preset_word(model):
+        return preset_settings(str(model))
+    path = Path(model).expanduser()
+    text = read_text(path, LARGEST_FORCE_FILE)
+    with naming(model):
+        if is_namelist(text):
+            return force_settings(force_from_namelist(text, path.stem))
+        return resolve_base({"name": path.stem} | parse_toml(text), preset_settings)
+
+
 def get_force(model: Model) -> Force:
     """The force that a name, a file or a force object stands for."""
     if isinstance(model, Force):
         return model
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a name, the path of a file or a Force object, not {model!r}")
-    path = Path(model).expanduser()
-    if isinstance(model, str) and (
-        _preset_named(model) or not (path.suffix or os.sep in model or os.path.isfile(path))
-    ):  # noqa: PTH113
-        return force_from_settings(preset_settings(model), preset_settings)
-    text = read_text(path, LARGEST_FORCE_FILE)
-    try:
-        if is_namelist(text):
-            return force_from_namelist(text, path.stem)
-        return force_from_settings({"name": path.stem} | parse_toml(text), preset_settings)
-    except InputError as error:
-        raise InputError(f"{model}: {error}") from None
+    settings = file_settings(model)
+    with naming(model):
+        return force_from_settings(settings)

@@ -56,14 +56,16 @@ def _lower_keys(table: Settings) -> Settings:
     return lowered
 
 
-def force_from_settings(settings: Settings, preset: Callable[[str], Settings]) -> Force:
-    """The force that a parsed file describes. `preset` looks up the settings that `base` names."""
+def resolve_base(settings: Settings, preset: Callable[[str], Settings]) -> Settings:
+    """The settings with those of the preset that `base` names, which `preset` looks up."""
     if settings.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"format_version {settings['format_version']!r} is unknown to this release; upgrade nucleos"
         )
-    if "base" in settings:
-        settings = _on_base(settings, preset(_text(settings, "base")))
+    return _on_base(settings, preset(_text(settings, "base"))) if "base" in settings else settings
+
+
+def force_from_settings(settings: Settings) -> Force:
     if "form" not in settings:
         found = "".join(f" (found {key!r})" for key in settings if get_close_matches(key, ("form", "base")))
         raise InputError(
@@ -154,7 +156,7 @@ def _number(key: str, value: Any) -> float:
 def _parameter(settings: Settings, key: str) -> Any:
     value = settings[key]
     if key in _LISTS:
-        return tuple(_number(key, entry) for entry in (value if isinstance(value, list) else [value]))
+        return tuple(_number(key, entry) for entry in (value if isinstance(value, list | tuple) else [value]))
     return _number(key, value)
 
 

@@ -1,12 +1,9 @@
 """The stellarcollapse HDF5 format of O'Connor & Ott 2010, with the additions of SROEOS and our own."""
 
 import json
-import os
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import h5py
 import numpy as np
@@ -14,12 +11,10 @@ from numpy.typing import NDArray
 
 from nucleos.constants import ELECTRON_MASS, NEUTRON_MASS, PROTON_MASS
 from nucleos.errors import InputError
-from nucleos.files import PathLike, whole_or_nothing
 from nucleos.formats import cgs
 from nucleos.matter.component import Construction, Nodes, Phase
-from nucleos.tables.build import Block, blocks
 from nucleos.tables.grid import Grid
-from nucleos.tables.table import Fields, Table
+from nucleos.tables.table import Fields
 
 FORMAT_VERSION = 1
 ENERGY_SHIFT = 20.0  # MeV a baryon, as in SROEOS's tables
@@ -27,11 +22,11 @@ ENERGY_SHIFT = 20.0  # MeV a baryon, as in SROEOS's tables
 # NuLib divides by the free nucleons' fractions, and their true values underflow float64 in cold nuclei.
 SMALLEST_NUCLEON_FRACTION = 1e-300
 
-_DENSITY = cgs.NEUTRON_GRAMS * cgs.PER_FM3  # g/cm^3 in 1 fm^-3
-_ENERGY = cgs.C_SQUARED / NEUTRON_MASS  # erg/g in 1 MeV a baryon
+_DENSITY = cgs.density_unit(NEUTRON_MASS)  # g/cm^3 in 1 fm^-3
+_ENERGY = cgs.energy_unit(NEUTRON_MASS)  # erg/g in 1 MeV a baryon
 
 # Datasets that hold a field of ours as it is.
-_COPIED = {
+COPIED = {
     "entropy": "entropy",
     "mu_n": "mu_n",
     "mu_p": "mu_p",
@@ -56,7 +51,7 @@ _COPIED = {
 _CODES = ("phase", "constructions")
 
 _UNITS = {
-    **dict.fromkeys([*_COPIED, "Xn", "Xp"], "1"),
+    **dict.fromkeys([*COPIED, "Xn", "Xp"], "1"),
     **dict.fromkeys(["mu_n", "mu_p", "mu_e", "muhat", "munu", "meffn", "meffp", "Un", "Up"], "MeV"),
     "entropy": "k_B/baryon",
     "r": "fm",
@@ -72,7 +67,7 @@ _CONVENTIONS = {
     "format": "stellarcollapse",
     "format_version": FORMAT_VERSION,
     "baryon_mass_MeV": NEUTRON_MASS,
-    "baryon_mass_g": cgs.NEUTRON_GRAMS,
+    "baryon_mass_g": _DENSITY / cgs.PER_FM3,
     "proton_mass_MeV": PROTON_MASS,
     "electron_mass_MeV": ELECTRON_MASS,
     "energy_includes_electron_rest_mass": 1,
@@ -98,19 +93,19 @@ def _logarithm(values: NDArray[np.float64], nodes: Nodes, what: str) -> NDArray[
     if not values.min() > 0:
         raise InputError(
             f"the format stores the logarithm of {what}, which is not positive at "
-            f"{nodes.describe(int(np.argmin(values > 0)))}; include the leptons, or end the grid below that density"
+            f"{nodes.describe(int(np.argmin(values > 0)))}; include the leptons, use --causal, or end the grid below that density"
         )
     return np.log10(values)
 
 
-def _datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
+def datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
     n, T = nodes.n, nodes.T
     de_dt = T * fields["ds_dt"]
     de_dn = (fields["pressure"] - T * fields["dp_dt"]) / n**2
     dp_de = fields["dp_dt"] / de_dt
     mu_hat = fields["mu_n"] - fields["mu_p"]
     return {
-        **{dataset: fields[name] for dataset, name in _COPIED.items()},
+        **{dataset: fields[name] for dataset, name in COPIED.items()},
         "logpress": _logarithm(fields["pressure"] * cgs.PRESSURE, nodes, "the pressure"),
         "logenergy": _logarithm((fields["energy"] + ENERGY_SHIFT) * _ENERGY, nodes, "the shifted energy"),
         "muhat": mu_hat,
@@ -124,8 +119,8 @@ def _datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
     }
 
 
-def _lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> dict[str, int]:
-    """Write all but the fields, and return the place in the file that is kept for each."""
+def lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> None:
+    """Write all but the values of the fields, for which room is kept."""
     log_n, log_t, ye = (axis.values() for axis in grid.axes)
     with path.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.attrs.update(_CONVENTIONS)
@@ -148,42 +143,14 @@ def _lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> dict[str, int
             file.create_dataset(name, grid.shape, np.int8 if name in _CODES else float, dcpl=storage).attrs[
                 "units"
             ] = unit
+
+
+def offsets(path: Path) -> dict[str, int]:
+    """Where in the file the room for each field begins."""
+    with h5py.File(path, "r", locking=False) as file:
         return {name: file[name].id.get_offset() for name in _UNITS}
 
 
-class Writer:
-    """Puts blocks in their places, in any order and from any thread.
-
-    The bytes bypass the HDF5 library, which runs one thread at a time and cannot close a file on a full disk.
-    """
-
-    def __init__(self, file: BinaryIO, offsets: dict[str, int]) -> None:
-        self._file, self._offsets = file, offsets
-        self._lock = threading.Lock()
-
-    def write(self, block: Block, fields: Fields) -> None:
-        for name, values in _datasets(fields, block.nodes()).items():
-            position = self._offsets[name] + block.span.start * values.itemsize
-            with self._lock:
-                self._file.seek(position)
-                self._file.write(np.ascontiguousarray(values).data)
-            if hasattr(os, "posix_fadvise"):
-                # Starts the write to disk now, beside the computing, and not all at the end.
-                os.posix_fadvise(self._file.fileno(), position, values.nbytes, os.POSIX_FADV_DONTNEED)
-
-
-@contextmanager
-def writing(path: PathLike, grid: Grid, recipe: Mapping[str, Any], overwrite: bool) -> Iterator[Writer]:
-    """A writer for all blocks of `grid`. The file takes its name when the `with` block ends well."""
-    with whole_or_nothing(path, overwrite, file_size(grid)) as draft:
-        offsets = _lay_out(draft, grid, recipe)
-        with draft.open("r+b") as file:
-            yield Writer(file, offsets)
-
-
-def save(table: Table, path: PathLike, overwrite: bool) -> None:
-    with writing(path, table.grid, table.recipe, overwrite) as writer:
-        for block in blocks(table.grid):
-            writer.write(
-                block, {name: values.reshape(-1)[block.span] for name, values in table.fields.items()}
-            )
+def store_report(path: Path, report: Mapping[str, Any]) -> None:
+    with path.open("r+b") as raw, h5py.File(raw, "r+") as file:
+        file.attrs["check"] = json.dumps(report)

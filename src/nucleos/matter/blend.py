@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from nucleos.errors import InputError
-from nucleos.files import PathLike, read_text
+from nucleos.files import PathLike, naming, read_text
 from nucleos.matter.component import Component, Matter, Nodes, mixture
 from nucleos.namelist import LARGEST_NAMELIST, Namelist
 from nucleos.numerics.arrays import Array
@@ -30,18 +30,18 @@ class Blend:
     def __post_init__(self) -> None:
         for name, low, high in (("density", 1e-10, 0.03), ("width", 0.02, 2.0), ("tolerance", 1e-12, 0.01)):
             if not (isinstance(value := getattr(self, name), Real) and low <= value <= high):  # type: ignore[operator]
-                raise InputError(f"the blend's {name} = {value} is out of range; give a value from {low:g} to {high:g}")
+                raise InputError(
+                    f"the blend's {name} = {value} is out of range; give a value from {low:g} to {high:g}"
+                )
 
     @classmethod
     def from_file(cls, path: PathLike) -> Self:
         """From one of SROEOS's `transition` namelists."""
         text = read_text(path, LARGEST_NAMELIST)
-        try:
+        with naming(path):
             file = Namelist(text, ("n_transition", "n_delta", "n_tolerance"))
             log_density = min(file.number("n_transition"), 300.0)
             return cls(10**log_density, file.number("n_delta"), file.number("n_tolerance", cls.tolerance))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
     @property
     def span(self) -> tuple[float, float]:

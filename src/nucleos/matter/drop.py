@@ -36,7 +36,7 @@ _MIXTURE_BARRIER = 4.0  # for each baryon: ample against the 0.05 MeV that a flu
 
 # The curvature of the continuation below the lightest nucleus. It takes heat capacity away in proportion
 # to the amount of nuclei, so it is gentle for pasta, and steep only for nuclei that fill little volume.
-_SURFACE_CURVATURE = 0.4  # of the surface and Coulomb energy
+_SURFACE_CURVATURE = 0.2  # of the surface and Coulomb energy
 _SPARSE_CURVATURE, _SPARSE = 100.0, 0.025  # added to it where u is below about the second number
 _TRANSLATION_CURVATURE = 5.0  # of p T h / A: twice that of the paper's own term
 
@@ -173,7 +173,9 @@ def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple
 
 
 @kernel
-def nucleus_size(model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float) -> tuple[float, int]:
+def nucleus_size(
+    model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float
+) -> tuple[float, int]:
     """A, and the constructions that are in force."""
     surface = model.surface
     r = _virial_radius(_cold_tension(surface, y_i).value, n_i * y_i, shape(u).value).value

@@ -52,7 +52,9 @@ def representable(log_x: Species) -> tuple[Species, Species]:
     top = max(larger, _LOG_TRACE)
     n, p = top + max(log_x.n - larger, _LOG_TRACE), top + max(log_x.p - larger, _LOG_TRACE)
     alpha = max(log_x.alpha, _LOG_TRACE)
-    return Species(math.exp(n), math.exp(p), math.exp(alpha)), Species(log_x.n - n, log_x.p - p, log_x.alpha - alpha)
+    return Species(math.exp(n), math.exp(p), math.exp(alpha)), Species(
+        log_x.n - n, log_x.p - p, log_x.alpha - alpha
+    )
 
 
 @kernel

@@ -38,18 +38,21 @@ class _Start(NamedTuple):
     least_y_i: float  # in a vacuum; in a thicker gas y_i starts nearer to Ye
     reach: float  # the density, in n_sat, at which it starts at Ye
     least_t_c: float  # of T; y_i moves toward 0.5 until T_c(y_i) is this high
+    from_t: float  # of T_c0; colder matter has no use for this start
 
 
 # benchmarks/convergence.py holds this list against random starts.
 _STARTS = (
-    _Start(0.75, 0.99, 0.3, 0.625, 1.1),  # matter that has separated as far as it can
-    _Start(0.6, _TRACE, 0.3, 0.85, 1.1),  # the one-nucleus dilute limit
-    _Start(1.0, _TRACE, 0.62, 10.0, 1.1),  # the same for the small proton-rich nuclei of warm matter
-    _Start(0.6, 0.97, 0.3, 0.5, 0.9),  # three softer mixtures, for the edge of the pasta
-    _Start(0.6, 0.7, 0.3, 0.85, 1.1),
-    _Start(0.6, 0.3, 0.36, 0.85, 1.1),
+    _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0),  # matter that has separated as far as it can
+    _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0),  # the one-nucleus dilute limit
+    _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.3, 0.995, 0.3, 0.2, 0.9, 0.0),  # softer mixtures, for the edge of the pasta: bubbles,
+    _Start(0.3, 0.5, 0.3, 0.2, 1.1, 0.0),  # faint slabs,
+    _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0),  # and two with fewer nuclei
+    _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3),
 )
 _DILUTE_STARTS = 3
+_DENSEST_TRACE = 0.55  # of n_sat; the barrier against a denser gas outweighs a trace of nuclei
 
 
 @kernel
@@ -133,6 +136,9 @@ def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
         start = _STARTS[i]
         if is_decisive(model, best, uniform, node):
             break
+        too_dense = start.share == _TRACE and node.volume * model.n_sat * _DENSEST_TRACE < 1
+        if too_dense or start.from_t * model.surface.critical.t_c0 > node.T:
+            continue
         found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE)
         if found.outcome == best.outcome == MINIMUM:
             if found.free_energy.value < best.free_energy.value - _TIE:

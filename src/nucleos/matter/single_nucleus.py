@@ -68,7 +68,12 @@ class SingleNucleus:
         surface = Surface(Tension(*map(float, surface.tension)), CriticalCurve(*map(float, surface.critical)))
         fixed = force.fixed_mass_number
         drop = DropModel(
-            normal, surface, saturation_density(force), float(fixed or 0), float(fixed is not None), DEBYE_ONSET if debye else math.inf
+            normal,
+            surface,
+            saturation_density(force),
+            float(fixed or 0),
+            float(fixed is not None),
+            DEBYE_ONSET if debye else math.inf,
         )
         self.model = _Model(drop, dense, force.has_transition)
 

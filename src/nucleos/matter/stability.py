@@ -98,7 +98,9 @@ def _mix(component: Component, search: Search, nodes: Nodes, matter: Matter) -> 
         return _Points(rows, n, thermo.free_energy, thermo.pressure, thermo.dp_dn)
 
     thermo = matter.thermo
-    asked = _Points(row, nodes.n[index], thermo.free_energy[index], thermo.pressure[index], thermo.dp_dn[index])
+    asked = _Points(
+        row, nodes.n[index], thermo.free_energy[index], thermo.pressure[index], thermo.dp_dn[index]
+    )
     left, right = _unstable_cells(points, _scan(points, search, asked, len(isotherms)), search)
     # An unstable spot between the lattice's points shows only at a node that falls in it.
     if (spots := asked.select(asked.dp_dn <= 0)).n.size:
@@ -114,13 +116,18 @@ def _mix(component: Component, search: Search, nodes: Nodes, matter: Matter) -> 
     if inside.any():
         used, which = np.unique(gap[inside], return_inverse=True)
         dilute, dense = (component(at(end.row[used], end.n[used])).select(which) for end in (left, right))
-        mixed = _lever_rule(dilute, dense, left.n[gap[inside]], right.n[gap[inside]], nodes.select(index[inside]))
+        mixed = _lever_rule(
+            dilute, dense, left.n[gap[inside]], right.n[gap[inside]], nodes.select(index[inside])
+        )
         matter.values[:, index[inside]] = mixed.values
 
 
 def _scan(points: Callable[..., _Points], search: Search, asked: _Points, rows: int) -> _Points:
     """The lattice on every isotherm, with the shape (isotherm, density)."""
-    first, last = math.ceil(_PER_DECADE * math.log10(search.lowest)), math.ceil(_PER_DECADE * math.log10(search.highest))
+    first, last = (
+        math.ceil(_PER_DECADE * math.log10(search.lowest)),
+        math.ceil(_PER_DECADE * math.log10(search.highest)),
+    )
     position = _PER_DECADE * np.log10(asked.n)
     on_lattice = (abs(position - position.round()) < 1e-9) & (position > first - 0.5)
     scan = asked.select(on_lattice)
@@ -166,17 +173,25 @@ def _convex_hull(
     while left.n.size:
         order = np.lexsort((left.n, left.row))
         left, right, solved = left.select(order), right.select(order), solved[order]
-        merges = (left.n[1:] <= right.n[:-1]) | (solved[1:] & solved[:-1] & (left.pressure[1:] <= right.pressure[:-1]))
+        merges = (left.n[1:] <= right.n[:-1]) | (
+            solved[1:] & solved[:-1] & (left.pressure[1:] <= right.pressure[:-1])
+        )
         begins = np.r_[True, ~merges | (left.row[1:] != left.row[:-1])]
         if begins.all() and solved.all():
             break
         run = np.cumsum(begins)
         last = np.lexsort((right.n, run))[np.r_[begins[1:], True]]
-        left, right, solved = left.select(begins), right.select(last), solved[begins] & (np.bincount(run)[1:] == 1)
+        left, right, solved = (
+            left.select(begins),
+            right.select(last),
+            solved[begins] & (np.bincount(run)[1:] == 1),
+        )
         if not solved.all():
             new_left, new_right, failed = _common_tangent(points, left.select(~solved), right.select(~solved))
             if failed.size:
-                raise ConvergenceError(f"no mixed phase was found near {at(new_left.row, new_left.n).describe(failed[0])}")
+                raise ConvergenceError(
+                    f"no mixed phase was found near {at(new_left.row, new_left.n).describe(failed[0])}"
+                )
             left.put(~solved, new_left)
             right.put(~solved, new_right)
         real = right.n > left.n * (1 + _CLOSED)
@@ -198,16 +213,28 @@ def _common_tangent(points: _Evaluate, left: _Points, right: _Points) -> tuple[_
         width = np.log(b.n / a.n)
         # Newton's step in ln n; from an unstable point, a step outward as wide as the gap so far.
         step = np.where(here.dp_dn > 0, (chord - here.pressure) / (here.n * here.dp_dn), np.r_[-width, width])
-        step = step.clip(np.r_[-reach[active], -width / 2.5], np.r_[width / 2.5, reach[active + count]]).clip(-reach[both], reach[both])
-        blur = _ROUND_OFF * (abs(here.free_energy) + 10) / (np.tile(width, 2) * abs(here.dp_dn))  # of the chord, as a step
+        step = step.clip(np.r_[-reach[active], -width / 2.5], np.r_[width / 2.5, reach[active + count]]).clip(
+            -reach[both], reach[both]
+        )
+        blur = (
+            _ROUND_OFF * (abs(here.free_energy) + 10) / (np.tile(width, 2) * abs(here.dp_dn))
+        )  # of the chord, as a step
         settled = (abs(step) < _TOLERANCE + blur).reshape(2, -1).all(axis=0) | (width < _CLOSED)
         moving = ~np.tile(settled, 2)
-        active, both, here, chord, step = active[~settled], both[moving], here.select(moving), chord[moving], step[moving]
+        active, both, here, chord, step = (
+            active[~settled],
+            both[moving],
+            here.select(moving),
+            chord[moving],
+            step[moving],
+        )
         if not active.size:
             break
         trial = points(here.row, (here.n * np.exp(step)).clip(limits.DENSITY.low, limits.DENSITY.high))
         rise, noise = trial.gibbs(chord) - here.gibbs(chord), _ROUND_OFF * (abs(here.free_energy) + 10)
-        lower = np.where(abs(rise) > noise, rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord))
+        lower = np.where(
+            abs(rise) > noise, rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord)
+        )
         ends.put(both, trial.where(lower, here))
         reach[both] = np.where(lower, np.minimum(2 * reach[both], _STRIDE), abs(step) / 3)
     return ends.select(np.s_[:count]), ends.select(np.s_[count:]), active

@@ -40,7 +40,9 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def inline_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A vector kernel that becomes part of its caller."""
-    return numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True, **_VECTOR_OPTIONS)(function)
+    return numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True, **_VECTOR_OPTIONS)(
+        function
+    )
 
 
 def plain(function: Callable[P, R]) -> Callable[P, R]:

@@ -79,12 +79,16 @@ def workers(threads: int | None, executor: Executor | None) -> Iterator[Executor
         with ThreadPoolExecutor(thread_count(threads)) as pool:
             yield pool
     elif threads is not None:
-        raise InputError("the workers of a scheduler or an executor have their own threads; leave out one of the two")
+        raise InputError(
+            "the workers of a scheduler or an executor have their own threads; leave out one of the two"
+        )
     else:
         yield executor
 
 
-def run(work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor) -> Generator[tuple[Task, Result], None, None]:
+def run(
+    work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor
+) -> Generator[tuple[Task, Result], None, None]:
     """Each task with its result, as it ends. An error or an interrupt cancels the rest."""
     waiting = iter(tasks)
     running: dict[Future[Result], Task] = {}
@@ -106,26 +110,46 @@ def table_recipe(eos: EOS, grid: Grid) -> dict[str, Any]:
     return {"nucleos_version": __version__, **eos.recipe(), "grid": axes}
 
 
+def _unstable_within(grid: Grid, eos: EOS) -> float | None:
+    recipe = eos.recipe()
+    limit = unstable_density(eos.force) if recipe["sna"] and not recipe["causal"] else None
+    return limit if limit is not None and limit < 10**grid.log_n.high else None
+
+
 def stable_part(grid: Grid, eos: EOS) -> Grid:
     """A named grid ends below the density at which the force turns mechanically unstable."""
-    limit = unstable_density(eos.force)
-    if limit is None or eos.recipe()["causal"] or not eos.recipe()["sna"] or limit >= 10**grid.log_n.high:
-        return grid
-    grid = grid.below(limit)
-    log.warning(
-        "%s turns mechanically unstable above %.3g fm^-3, so the grid ends at %.3g fm^-3; --causal goes on.",
-        *(eos.force.name, limit, 10**grid.log_n.high),
-    )
+    if (limit := _unstable_within(grid, eos)) is not None:
+        grid = grid.below(limit)
+        message = "%s turns mechanically unstable above %.3g fm^-3, so the grid ends at %.3g fm^-3; --causal goes on."
+        log.warning(message, eos.force.name, limit, 10**grid.log_n.high)
+    return grid
+
+
+def warn_if_unstable(grid: Grid, eos: EOS) -> Grid:
+    """A grid of the user's own is kept as it is."""
+    if (limit := _unstable_within(grid, eos)) is not None:
+        log.warning(
+            "%s is mechanically unstable above %.3g fm^-3, within this grid; --causal cures that.",
+            eos.force.name,
+            limit,
+        )
     return grid
 
 
 def build_table(eos: EOS, grid: Grid | str | None, threads: int | None, executor: Executor | None) -> Table:
     """The whole table in memory."""
-    if not isinstance(grid, Grid):
+    if isinstance(grid, Grid):
+        warn_if_unstable(grid, eos)
+    else:
         grid = stable_part(Grid.named("standard" if grid is None else str(grid)), eos)
-    limits.check_memory(8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block")
+    limits.check_memory(
+        8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block"
+    )
     fields = {name: np.empty(grid.shape, np.int8 if name in CODES else float) for name in FIELD_NAMES}
-    with workers(threads, executor) as pool, closing(run(partial(compute, eos), blocks(grid), pool)) as results:
+    with (
+        workers(threads, executor) as pool,
+        closing(run(partial(compute, eos), blocks(grid), pool)) as results,
+    ):
         for block, values in results:
             for name in FIELD_NAMES:
                 fields[name].reshape(-1)[block.span] = values[name]

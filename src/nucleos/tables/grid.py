@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nucleos import limits
 from nucleos.errors import InputError, suggestion
-from nucleos.files import PathLike, read_text
+from nucleos.files import PathLike, naming, read_text
 from nucleos.namelist import LARGEST_NAMELIST, Namelist
 
 MOST_POINTS_ON_AN_AXIS = 100_000
@@ -72,11 +72,9 @@ class Grid:
     def from_file(cls, path: PathLike) -> Self:
         """The grid of one of SROEOS's `space_list` namelists."""
         text = read_text(path, LARGEST_NAMELIST)
-        try:
+        with naming(path):
             file = Namelist(text, _SPACE_LIST)
             return cls(*(_axis_from_file(file, stem) for stem in ("log10n", "log10t", "yp")))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
     def below(self, density: float) -> "Grid":
         """The same grid without its nodes above `density`."""

@@ -31,6 +31,6 @@ class Table:
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a stellarcollapse HDF5 file. It appears only when it is complete."""
-        from nucleos.formats.stellarcollapse import save
+        from nucleos.formats.stellarcollapse_writer import save
 
         save(self, path, overwrite)

@@ -16,6 +16,7 @@ from nucleos.matter.nse.selection import (
     Groups,
     Levels,
     choose,
+    has_lattice,
     of_sign,
     populate,
     relative_levels,
@@ -62,17 +63,27 @@ def _residuals(chosen: Chosen, count: int, top: Levels, log_n: float) -> tuple[_
         a, q, weight, response = chosen.a[k], chosen.q[k], chosen.weight[k], chosen.response[k]
         mass = a * weight * of_sign(scale, q)
         up, down = q * weight if q > 0 else 0.0, -q * weight if q < 0 else 0.0
-        baryons, baryons_b, baryons_q = baryons + mass, baryons_b + mass * response * a, baryons_q + mass * response * q
+        baryons, baryons_b, baryons_q = (
+            baryons + mass,
+            baryons_b + mass * response * a,
+            baryons_q + mass * response * q,
+        )
         plus, plus_b, plus_q = plus + up, plus_b + up * response * a, plus_q + up * response * q
         minus, minus_b, minus_q = minus + down, minus_b + down * response * a, minus_q + down * response * q
     return (
         _Residual(max(top) + math.log(baryons) - log_n, baryons_b / baryons, baryons_q / baryons),
-        _Residual(top.plus - top.minus + math.log(plus / minus), plus_b / plus - minus_b / minus, plus_q / plus - minus_q / minus),
+        _Residual(
+            top.plus - top.minus + math.log(plus / minus),
+            plus_b / plus - minus_b / minus,
+            plus_q / plus - minus_q / minus,
+        ),
     )
 
 
 @kernel
-def _bracketed(x: float, residual: float, slope: float, low: float, high: float) -> tuple[float, float, float]:
+def _bracketed(
+    x: float, residual: float, slope: float, low: float, high: float
+) -> tuple[float, float, float]:
     """A step toward the root of a function that changes sign once, upward; and the narrowed bracket."""
     low, high = (low, x) if residual > 0 else (x, high)
     reach = 10 + abs(x)  # MeV
@@ -82,7 +93,15 @@ def _bracketed(x: float, residual: float, slope: float, low: float, high: float)
 
 
 @kernel
-def equilibrate(ensemble: Ensemble, row: Row, groups: Groups, node: Node, guess: Potentials, chosen: Chosen) -> Equilibrium:
+def equilibrate(
+    ensemble: Ensemble,
+    row: Row,
+    groups: Groups,
+    node: Node,
+    guess: Potentials,
+    is_close: bool,
+    chosen: Chosen,
+) -> Equilibrium:
     """Far from the answer, mu_b is solved for at each mu_q, and each is kept within a bracket."""
     mu_b, mu_q = guess
     T, log_n = node.T, -math.log(node.volume)
@@ -90,14 +109,24 @@ def equilibrate(ensemble: Ensemble, row: Row, groups: Groups, node: Node, guess:
     high_b = high_q = drift = math.inf
     step_b = step_q = 0.0
     count = plain_steps = 0
+    # Far from the answer most nuclides would count as a lattice, at great cost; classical ones are as good a guide.
+    onset = ensemble.debye_onset if is_close else math.inf
     for _ in range(_MAX_STEPS):
         mu_b, mu_q = mu_b + step_b, mu_q + step_q
         drift += _LARGEST_A * (abs(step_b) + abs(step_q) / 2) / T
         if drift > SAFE_DRIFT:
-            count, drift, step_b, step_q = choose(ensemble, row, groups, conditions(Potentials(mu_b, mu_q), node), chosen), 0.0, 0.0, 0.0
-        top = populate(chosen, count, step_b / T, step_q / T, ensemble.debye_onset)
+            count = choose(ensemble, row, groups, conditions(Potentials(mu_b, mu_q), node), onset, chosen)
+            drift = step_b = step_q = 0.0
+        top = populate(chosen, count, step_b / T, step_q / T, onset)
         baryons, charge = _residuals(chosen, count, top, log_n)
         size = max(abs(baryons.value), abs(charge.value))
+        if size < _CLOSE and onset != ensemble.debye_onset:
+            onset = ensemble.debye_onset
+            if has_lattice(chosen, count, onset):
+                low_b = low_q = -math.inf
+                high_b = high_q = drift = math.inf
+                step_b = step_q = 0.0
+                continue
         # A log density of -1e4 has no twelfth decimal, but then nothing depends on it.
         if abs(baryons.value) < _TOLERANCE and abs(charge.value) < _TOLERANCE * max(1.0, log_n - top.plus):
             return Equilibrium(Potentials(mu_b, mu_q), count, top)

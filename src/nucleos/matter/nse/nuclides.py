@@ -84,7 +84,9 @@ class Nuclides:
     def select(self, names: Iterable[str]) -> Self:
         """The named nuclides, and the two nucleons."""
         if isinstance(names, str):
-            raise InputError(f"give the nuclides as a list of names, such as ['he4', 'fe56'], not {names!r:.40}")
+            raise InputError(
+                f"give the nuclides as a list of names, such as ['he4', 'fe56'], not {names!r:.40}"
+            )
         index = {key: i for i, key in enumerate(zip(self.z.tolist(), self.a.tolist(), strict=True))}
         chosen = {0, 1}
         for name in names:
@@ -99,7 +101,12 @@ class Nuclides:
     def recipe(self) -> dict[str, Any]:
         arrays = (self.z, self.a, self.binding, self.spin, self.curvatures)
         digest = sha256(b"".join(np.ascontiguousarray(x, np.float32).tobytes() for x in arrays))
-        return {"source": self.source, "count": len(self), "sha256": digest.hexdigest(), "names": " ".join(self.names)}
+        return {
+            "source": self.source,
+            "count": len(self),
+            "sha256": digest.hexdigest(),
+            "names": " ".join(self.names),
+        }
 
 
 @cache
@@ -110,4 +117,8 @@ def _shipped(beyond_measured: int | None) -> Nuclides:
         nuclides = Nuclides(z, a, *properties, source=str(data["source"]))  # type: ignore[misc]
     heaviest = np.zeros(z.max() + 1, np.int64)
     np.maximum.at(heaviest, z[measured], a[measured])
-    return nuclides if beyond_measured is None else nuclides._subset(a <= heaviest[z] + beyond_measured, nuclides.source)
+    return (
+        nuclides
+        if beyond_measured is None
+        else nuclides._subset(a <= heaviest[z] + beyond_measured, nuclides.source)
+    )

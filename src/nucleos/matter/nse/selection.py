@@ -64,7 +64,13 @@ def group_isotopes(ensemble: Ensemble) -> Groups:
     index, z = np.arange(ensemble.light, len(ensemble.z)), ensemble.z[ensemble.light :]
     start = np.r_[index[(index - ensemble.light - np.searchsorted(z, z)) % _GROUP == 0], len(ensemble.z)]
     first, last = start[:-1], start[1:] - 1
-    constants = ensemble.z[first], ensemble.a[first], ensemble.a[last], ensemble.lattice_root[first], ensemble.lattice_linear[last]
+    constants = (
+        ensemble.z[first],
+        ensemble.a[first],
+        ensemble.a[last],
+        ensemble.lattice_root[first],
+        ensemble.lattice_linear[last],
+    )
     return Groups(start, *constants, *np.zeros((6, len(first))), np.zeros(2, np.int64))  # type: ignore[call-arg]
 
 
@@ -109,11 +115,11 @@ def _take(ensemble: Ensemble, row: Row, i: int, eta: float, chosen: Chosen, coun
 
 
 @kernel
-def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, chosen: Chosen) -> int:
+def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, onset: float, chosen: Chosen) -> int:
     """Fill `chosen` with the nuclides that count in either side of the charge sum, or in the mean heavy
     nucleus, and so also in the baryon sum. Returns their number."""
     top = stack_array((_ABSENT, _ABSENT))  # the largest log densities so far, for q <= 0 and q > 0
-    heavy, onset, count = _ABSENT, ensemble.debye_onset, ensemble.light
+    heavy, count = _ABSENT, ensemble.light
     for i in range(count):
         eta = motion_potential(ensemble, row, at, i) / at.T
         _take(ensemble, row, i, eta, chosen, i)
@@ -126,14 +132,21 @@ def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, chosen:
     # The last leaders come first, so that the thresholds start high.
     for turn in range(-2 if len(groups.z) else 0, len(groups.z)):
         g = leaders[turn] if turn < 0 else turn
-        floor = min(heavy, top[0] if groups.z[g] < at.ye * groups.heaviest[g] else heavy, top[1] if groups.z[g] > at.ye * groups.lightest[g] else heavy)
+        floor = min(
+            heavy,
+            top[0] if groups.z[g] < at.ye * groups.heaviest[g] else heavy,
+            top[1] if groups.z[g] > at.ye * groups.lightest[g] else heavy,
+        )
         if groups.bound[g] < floor - _NEGLIGIBLE:
             continue
         highest = _ABSENT
         for i in range(groups.start[g], groups.start[g + 1]):
             eta = motion_potential(ensemble, row, at, i) / at.T
             highest = _larger(highest, row.log_states[i] + eta)
-            log_n, side = row.log_states[i] + (eta if eta < onset else onset), int(row.q[i] > 0)  # a lower bound
+            log_n, side = (
+                row.log_states[i] + (eta if eta < onset else onset),
+                int(row.q[i] > 0),
+            )  # a lower bound
             if log_n > floor - _NEGLIGIBLE:
                 heavy = _larger(heavy, log_n)
                 if row.q[i] != 0 and log_n > best[side]:
@@ -141,7 +154,11 @@ def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, chosen:
                 if turn >= 0:
                     _take(ensemble, row, i, eta, chosen, count)
                     count += 1
-        groups.seen_log_n[g], groups.seen_mu_n[g], groups.seen_mu_q[g] = highest, at.mu_b - at.ye * at.mu_q, at.mu_q
+        groups.seen_log_n[g], groups.seen_mu_n[g], groups.seen_mu_q[g] = (
+            highest,
+            at.mu_b - at.ye * at.mu_q,
+            at.mu_q,
+        )
         groups.seen_n_e[g], groups.seen_n_e_root[g] = at.n_e, at.n_e_root
     return count
 
@@ -171,6 +188,16 @@ def populate(chosen: Chosen, count: int, shift_b: float, shift_q: float, debye_o
     return top
 
 
+@vector_kernel
+def has_lattice(chosen: Chosen, count: int, debye_onset: float) -> bool:
+    eta, cold = chosen.eta[NUCLEONS:count], 0
+    for k in range(len(eta)):
+        cold += eta[k] > debye_onset
+    return cold > 0
+
+
 @kernel
 def relative_levels(top: Levels, reference: float) -> Levels:
-    return Levels(math.exp(top.plus - reference), math.exp(top.minus - reference), math.exp(top.neutral - reference))
+    return Levels(
+        math.exp(top.plus - reference), math.exp(top.minus - reference), math.exp(top.neutral - reference)
+    )

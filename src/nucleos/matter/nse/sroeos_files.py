@@ -32,7 +32,9 @@ class _Line(NamedTuple):
         except ValueError:
             values = [math.nan]
         if not all(map(math.isfinite, values)) or (expected and len(values) != len(expected.split())):
-            raise self.error(f"expected the numbers {expected or 'of a partition function'}, not {' '.join(self.words)!r:.60}")
+            raise self.error(
+                f"expected the numbers {expected or 'of a partition function'}, not {' '.join(self.words)!r:.60}"
+            )
         return values
 
     def nuclide(self, expected: str) -> tuple[tuple[int, int], list[float]]:
@@ -65,6 +67,10 @@ def read_list(path: PathLike) -> list[tuple[int, int]]:
     return found
 
 
+def read_names(path: PathLike) -> list[str]:
+    return [f"{ELEMENTS[z]}{a}" if z else "n" for z, a in read_list(path)]
+
+
 def _read_partition(path: PathLike) -> dict[tuple[int, int], list[float]]:
     """The spin, and then G at each temperature."""
     entries: dict[tuple[int, int], list[float]] = {}
@@ -92,7 +98,9 @@ def read_nuclides(nuclide_list: PathLike, isotopes: PathLike, partition: PathLik
     for z, a in nuclei:
         for path, table in ((isotopes, bindings), (partition, levels)):
             if z == 0 or (z, a) not in table:
-                raise InputError(f"{path} has no usable entry for Z = {z}, A = {a}; add it, or take it off the list")
+                raise InputError(
+                    f"{path} has no usable entry for Z = {z}, A = {a}; add it, or take it off the list"
+                )
 
     rows = np.array([[0.5] + [1.0] * len(_T9)] * 2 + [levels[key] for key in nuclei])
     log_g = np.log(rows[:, 1:]).T

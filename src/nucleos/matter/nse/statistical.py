@@ -38,6 +38,7 @@ from nucleos.matter.nse.selection import (
     empty_choice,
     forget,
     group_isotopes,
+    has_lattice,
     of_sign,
     relative_levels,
 )
@@ -49,8 +50,11 @@ from nucleos.numerics.formula import Expr, Jet, Variable, formula, log, primitiv
 from nucleos.numerics.intrinsics import stack_array
 from nucleos.numerics.newton import eliminate, trailing_jet
 
-_LOG_TRACE = -200.0  # charged nuclides are counted as at least this common, so that d(mu_q)/d(Ye) stays finite
+_LOG_TRACE = (
+    -200.0
+)  # charged nuclides are counted as at least this common, so that d(mu_q)/d(Ye) stays finite
 _NONE = 1e-280  # fewer nuclei than this for each baryon have no mean A and Z in float64
+_NEAR = 1.0  # in ln n and ln T together. The equilibrium is unique, so a guess changes only the effort.
 _DEBYE = float(Construction.DEBYE_LATTICE)
 
 
@@ -69,7 +73,10 @@ class StatisticalEquilibrium:
         return np.exp(self._solve(nodes, False, len(self.nuclides))[1]) * self.nuclides.a[:, None] / nodes.n
 
     def _solve(self, nodes: Nodes, in_rows: bool, listed: int) -> tuple[Array, Array]:
-        out, log_densities = np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, len(nodes.n))), np.empty((listed, len(nodes.n)))
+        out, log_densities = (
+            np.empty((THERMO_FIELDS + COMPOSITION_FIELDS, len(nodes.n))),
+            np.empty((listed, len(nodes.n))),
+        )
         history = np.zeros((DEPTH, len(Potentials._fields)))
         size = len(self.nuclides)
         row, terms = Row(*np.empty((len(Row._fields), size))), _Terms(*np.empty((len(_Terms._fields), size)))
@@ -111,7 +118,10 @@ def _gather(ensemble: Ensemble, row: Row, chosen: Chosen, count: int, T: float, 
         if k < NUCLEONS or z > ensemble.debye_onset:
             pressure, entropy, heat_capacity = quantum_motion(k, z)
         terms.pressure[k], terms.entropy[k] = pressure, entropy + row.entropy[i]
-        terms.entropy_pull[k], terms.ds_dt[k] = terms.entropy[k] - heat_capacity / 1.5, heat_capacity / T + row.ds_dt[i]
+        terms.entropy_pull[k], terms.ds_dt[k] = (
+            terms.entropy[k] - heat_capacity / 1.5,
+            heat_capacity / T + row.ds_dt[i],
+        )
         terms.lattice_linear[k], terms.lattice_root[k] = ensemble.lattice_linear[i], ensemble.lattice_root[i]
 
 
@@ -129,17 +139,27 @@ def _pressure(chosen: Chosen, terms: _Terms, found: Equilibrium, node: Node) -> 
         # How each variable pulls on this nuclide's chemical potential, and how its density yields.
         b, q, e, t = chosen.a[k], chosen.q[k], cubic / 3 - linear, terms.entropy_pull[k]
         yields = n_i * chosen.response[k] / T
-        p, p_b, p_q, p_e, p_t = p + n_i * T * terms.pressure[k], p_b + n_i * b, p_q + n_i * q, p_e + n_i * e, p_t + n_i * terms.entropy[k]
+        p, p_b, p_q, p_e, p_t = (
+            p + n_i * T * terms.pressure[k],
+            p_b + n_i * b,
+            p_q + n_i * q,
+            p_e + n_i * e,
+            p_t + n_i * terms.entropy[k],
+        )
         bb, bq, be, bt = bb + yields * b * b, bq + yields * b * q, be + yields * b * e, bt + yields * b * t
         qq, qe, qt, et = qq + yields * q * q, qe + yields * q * e, qt + yields * q * t, et + yields * e * t
         ee += yields * e * e + n_i * (cubic / 9 - linear)
         tt += yields * t * t + n_i * terms.ds_dt[k]
-    return Jet(p, (p_b, p_q, p_e, p_t), ((bb, bq, be, bt), (bq, qq, qe, qt), (be, qe, ee, et), (bt, qt, et, tt)))
+    return Jet(
+        p, (p_b, p_q, p_e, p_t), ((bb, bq, be, bt), (bq, qq, qe, qt), (be, qe, ee, et), (bt, qt, et, tt))
+    )
 
 
 @kernel
 def _thermodynamics(pressure: Jet, potentials: Potentials, node: Node) -> Thermo:
-    jet = _minus_free_energy(pressure, node.ye, potentials.mu_b, potentials.mu_q, node.volume, node.ye, node.T)
+    jet = _minus_free_energy(
+        pressure, node.ye, potentials.mu_b, potentials.mu_q, node.volume, node.ye, node.T
+    )
     gradient, hessian = stack_array(jet.gradient), stack_array(jet.hessian)
     gradient[:2] = 0.0  # by the solver's logarithmic conditions, which round-off here would only blur
     eliminate(gradient, hessian, 2, 5)
@@ -173,11 +193,11 @@ def _composition(ensemble: Ensemble, chosen: Chosen, found: Equilibrium, node: N
     x_alpha = _sums(chosen, fractions, ye, *ensemble.alpha)[1]
     below = _sums(chosen, fractions, ye, NUCLEONS, ensemble.alpha[0])
     above = _sums(chosen, fractions, ye, ensemble.alpha[1], ensemble.light)
-    x_light, a_light, z_light = _mean_nucleus(below[0] + above[0], below[1] + above[1], below[2] + above[2], ye)
+    x_light, a_light, z_light = _mean_nucleus(
+        below[0] + above[0], below[1] + above[1], below[2] + above[2], ye
+    )
     x_heavy, a_heavy, z_heavy = _mean_nucleus(*_sums(chosen, fractions, ye, ensemble.light, found.size), ye)
-    constructions = 0.0
-    for k in range(NUCLEONS, found.size):
-        constructions = _DEBYE if chosen.eta[k] > ensemble.debye_onset else constructions
+    constructions = _DEBYE if has_lattice(chosen, found.size, ensemble.debye_onset) else 0.0
     radius = (3 * a_heavy / (4 * math.pi * NUCLEAR_DENSITY)) ** (1 / 3) if x_heavy > 0 else 0.0
     return Composition(
         x_n, x_p, x_alpha, x_light, x_heavy, a_light, z_light, a_heavy, z_heavy,
@@ -216,17 +236,29 @@ def _solve(
     log_densities: Array,
 ) -> None:
     known = 0
+    anchor, anchor_potentials = (
+        Node(1.0, math.nan, 1.0),
+        Potentials(0.0, 0.0),
+    )  # the last node that had no row to follow
     for i in range(len(n)):
         node = Node(1 / n[i], ye[i], T[i])
         if not (i > 0 and T[i] == T[i - 1] and ye[i] == ye[i - 1]):
             prepare_row(ensemble, node.T, node.ye, row)
             forget(groups)
             known = 0
+        is_close = True
         if in_rows and known:
             guess = Potentials(extrapolate(history, 0, known), extrapolate(history, 1, known))
+        elif (
+            ye[i] == anchor.ye
+            and abs(math.log(T[i] / anchor.T)) + abs(math.log(n[i] * anchor.volume)) < _NEAR
+        ):
+            guess = anchor_potentials
         else:
-            guess = _first_guess(ensemble, row, node)
-        found = equilibrate(ensemble, row, groups, node, guess, chosen)
+            guess, is_close = _first_guess(ensemble, row, node), False
+        found = equilibrate(ensemble, row, groups, node, guess, is_close, chosen)
+        if not (in_rows and known) and found.size:
+            anchor, anchor_potentials = node, found.potentials
         if found.size == 0:
             out[0, i], known = math.nan, 0
             continue

@@ -1,0 +1,24 @@
+"""nucleos check"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nucleos.cli.common import JsonOption, print_json
+
+
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A stellarcollapse table, ours or not.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Audit a table. The exit status is 1 if it has faults."""
+    from nucleos.formats import stellarcollapse_reader
+
+    report = stellarcollapse_reader.check(file)
+    if as_json:
+        print_json(report.as_dict())
+    else:
+        print("Read with " + ", ".join(f"{key} = {value}" for key, value in report.conventions.items()))
+        print(report)
+    raise typer.Exit(1 if report.faults else 0)

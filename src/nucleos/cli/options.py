@@ -1,0 +1,130 @@
+"""The options that choose an EOS and a grid, shared by the commands that build one."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from nucleos.errors import InputError
+
+if TYPE_CHECKING:
+    from nucleos.eos import EOS
+    from nucleos.tables.grid import Grid
+
+_SECONDS_TO_CONNECT = 10
+_RETRIES = 3  # of a block whose worker fails
+
+
+def _axis(flag: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar="MIN MAX COUNT", help=f"The axis of {meaning}, in place of the grid's.")
+
+
+SnaOnly = Annotated[bool, typer.Option("--sna-only", help="The single-nucleus model at every density.")]
+NseOnly = Annotated[bool, typer.Option("--nse-only", help="The ensemble of nuclides at every density.")]
+Causal = Annotated[
+    bool, typer.Option("--causal", help="Continue the EOS so that sound stays slower than light.")
+]
+Surface = Annotated[
+    str | None,
+    typer.Option(metavar="PROFILE", help="Recompute the surface, with woods-saxon or free profiles."),
+]
+BlendDensity = Annotated[
+    float | None, typer.Option(metavar="N", help="The blend's centre.  [default: 1e-3 fm^-3]")
+]
+BlendWidth = Annotated[float | None, typer.Option(metavar="X", help="Its width in log10 n.  [default: 0.33]")]
+Transition = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The blend from a transition file of SROEOS.")
+]
+NuclideList = Annotated[
+    Path | None,
+    typer.Option("--nuclides", metavar="FILE", help="The ensemble's nuclides: names, or a list of SROEOS."),
+]
+NuclearData = Annotated[
+    tuple[Path, Path] | None,
+    typer.Option(
+        metavar="ISOTOPES PARTITION", help="SROEOS's data files for those nuclides, in place of ours."
+    ),
+]
+
+GridName = Annotated[
+    str, typer.Option(metavar="NAME|FILE", help="coarse, standard, fine, or a grid file of SROEOS.")
+]
+LogN = Annotated[tuple[float, float, int] | None, _axis("--log-n", "log10 n in fm^-3")]
+LogT = Annotated[tuple[float, float, int] | None, _axis("--log-t", "log10 T in MeV")]
+Ye = Annotated[tuple[float, float, int] | None, _axis("--ye", "Ye")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="[default: one for each core]")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on the workers of this Dask scheduler.")
+]
+
+
+def eos_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `EOS`, from a command's parameters."""
+    from dataclasses import replace
+
+    from nucleos.matter.blend import Blend
+    from nucleos.matter.nse.nuclides import Nuclides
+    from nucleos.matter.nse.sroeos_files import read_names
+
+    if given["sna_only"] and given["nse_only"]:
+        raise InputError("--sna-only and --nse-only exclude each other; give one, or neither for the blend")
+    changes = {
+        key: given[f"blend_{key}"] for key in ("density", "width") if given[f"blend_{key}"] is not None
+    }
+    blend = Blend.from_file(given["transition"]) if given["transition"] else Blend() if changes else None
+    nuclides = None
+    if given["nuclear_data"]:
+        if not given["nuclides"]:
+            raise InputError("--nuclear-data needs the list of nuclides too; add --nuclides FILE")
+        nuclides = Nuclides.from_sroeos(given["nuclides"], *given["nuclear_data"])
+    elif given["nuclides"]:
+        nuclides = Nuclides.extended().select(read_names(given["nuclides"]))
+    return {
+        "nse": not given["sna_only"],
+        "sna": not given["nse_only"],
+        "causal": given["causal"],
+        "surface": given["surface"],
+        "blend": blend and replace(blend, **changes),
+        "nuclides": nuclides,
+    }
+
+
+def _is_file(grid: str) -> bool:
+    return not grid.isalpha() or (grid.lower() not in ("coarse", "standard", "fine") and Path(grid).is_file())
+
+
+def asked_grid(given: Mapping[str, Any]) -> "Grid":
+    from nucleos.tables.grid import Grid
+
+    base = Grid.from_file(given["grid"]) if _is_file(given["grid"]) else Grid.named(given["grid"])
+    return Grid(given["log_n"] or base.log_n, given["log_t"] or base.log_t, given["ye"] or base.ye)
+
+
+def grid_for(eos: "EOS", given: Mapping[str, Any]) -> "Grid":
+    """The grid as asked, or a named one as far as the force is stable."""
+    from nucleos.tables.build import stable_part, warn_if_unstable
+
+    if given["log_n"] or _is_file(given["grid"]):
+        return warn_if_unstable(asked_grid(given), eos)
+    return stable_part(asked_grid(given), eos)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """The executor of a Dask scheduler, if one is named."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT)
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
+    with client:
+        yield client.get_executor(pure=False, retries=_RETRIES)

@@ -1,0 +1,215 @@
+"""Writing a stellarcollapse file block by block, so that a killed build can go on where it stopped."""
+
+import json
+import logging
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.eos import EOS
+from nucleos.errors import InputError, NucleosError
+from nucleos.files import (
+    PathLike,
+    check_writable,
+    draft_path,
+    exclusive,
+    publish,
+    whole_or_nothing,
+    writing_errors,
+)
+from nucleos.formats import stellarcollapse
+from nucleos.formats.stellarcollapse_reader import check
+from nucleos.matter.component import Construction, Phase
+from nucleos.tables.build import Block, blocks, compute, run, table_recipe, workers
+from nucleos.tables.check import Report
+from nucleos.tables.grid import Grid
+from nucleos.tables.table import Fields, Table
+
+_JOURNAL_VERSION = 1
+_SECONDS_BETWEEN_SAVES = 1.0  # the most work that a kill can lose, but for the blocks in hand
+
+log = logging.getLogger("nucleos")
+
+
+class Summary(NamedTuple):
+    """How many nodes are in each phase, how many under each construction, and what the audit found."""
+
+    phases: dict[str, int]
+    constructions: dict[str, int]
+    report: Report
+
+
+class _Piece(NamedTuple):
+    datasets: dict[str, NDArray[Any]]
+    counts: dict[str, int]
+
+
+def _piece(block: Block, fields: Fields) -> _Piece:
+    phases = np.bincount(fields["phase_code"], minlength=len(Phase))
+    counts = {phase.name: int(phases[phase]) for phase in Phase}
+    counts |= {str(bit.name): int(np.count_nonzero(fields["constructions"] & bit)) for bit in Construction}
+    return _Piece(stellarcollapse.datasets(fields, block.nodes()), counts)
+
+
+def _compute_piece(eos: EOS, block: Block) -> _Piece:
+    return _piece(block, compute(eos, block))
+
+
+def _put(file: IO[bytes], offsets: Mapping[str, int], block: Block, piece: _Piece) -> None:
+    """The bytes bypass the HDF5 library, which cannot close a file on a full disk, nor reopen a killed one."""
+    for name, values in piece.datasets.items():
+        file.seek(offsets[name] + block.span.start * values.itemsize)
+        file.write(np.ascontiguousarray(values).data)
+
+
+def _audit(draft: Path, threads: int | None) -> Report:
+    report = check(draft, threads=threads)
+    stellarcollapse.store_report(draft, report.as_dict())
+    return report
+
+
+def save(table: Table, path: PathLike, overwrite: bool) -> None:
+    """Write a table that is in memory."""
+    with whole_or_nothing(path, overwrite, stellarcollapse.file_size(table.grid)) as draft:
+        stellarcollapse.lay_out(draft, table.grid, table.recipe)
+        offsets = stellarcollapse.offsets(draft)
+        with draft.open("r+b") as file:
+            for block in blocks(table.grid):
+                fields = {name: values.reshape(-1)[block.span] for name, values in table.fields.items()}
+                _put(file, offsets, block, _piece(block, fields))
+        if (report := _audit(draft, None)).faults:
+            log.warning("%s has faults:\n%s", path, report)
+
+
+class _Journal:
+    """Lines of JSON: the recipe, and then each block whose values are safely on the disk."""
+
+    def __init__(self, file: IO[str], recipe: Mapping[str, Any]) -> None:
+        self._file = file
+        self._head = json.loads(json.dumps({"format_version": _JOURNAL_VERSION, "recipe": recipe}))
+        self.done: dict[int, dict[str, int]] = {}
+
+    def read(self) -> list[str] | None:
+        """The entries of the recipe that differ from ours; None if there is nothing to resume."""
+        self._file.seek(0)
+        try:
+            # A kill may cut the last line short, and then it has no end.
+            head, *entries = map(json.loads, self._file.read().split("\n")[:-1])
+            theirs, ours = head["recipe"] | {"format_version": head["format_version"]}, self._head["recipe"]
+            self.done = {entry["row"]: entry["counts"] for entry in entries}
+        except (ValueError, KeyError, TypeError):
+            return None
+        ours = ours | {"format_version": _JOURNAL_VERSION}
+        return sorted(key for key in theirs.keys() | ours.keys() if theirs.get(key) != ours.get(key))
+
+    def rewrite(self) -> None:
+        self._file.truncate(0)
+        self._file.write(json.dumps(self._head) + "\n")
+        self.add(self.done)
+
+    def add(self, finished: Mapping[int, dict[str, int]]) -> None:
+        self._file.writelines(
+            json.dumps({"row": row, "counts": counts}) + "\n" for row, counts in finished.items()
+        )
+        self._file.flush()
+        self.done = self.done | dict(finished)
+
+
+@contextmanager
+def _resumable(
+    path: PathLike, grid: Grid, recipe: Mapping[str, Any], overwrite: bool
+) -> Iterator[tuple[Path, _Journal]]:
+    """A draft and its journal. They outlive an interrupt or a lost cluster, and go with any other end."""
+    target = check_writable(path, overwrite)
+    draft, journal_path = draft_path(target, "partial"), draft_path(target, "journal")
+    with (
+        writing_errors(path),
+        exclusive(journal_path, f"another build is writing {path}; wait, or choose another name") as file,
+    ):
+        journal = _Journal(file, recipe)
+        whole = draft.exists() and draft.stat().st_size >= stellarcollapse.file_size(grid)
+        differences = journal.read() if draft.exists() else None
+        if differences and not overwrite:
+            raise InputError(
+                f"an unfinished build of {path} has another recipe ({', '.join(differences)}); "
+                "repeat its command to resume it, or discard it with --force"
+            )
+        try:
+            if differences == [] and whole:
+                log.warning("Resuming the unfinished build of %s.", path)
+            else:
+                if differences:
+                    log.warning("Discarding an unfinished build of %s with another recipe.", path)
+                journal.done = {}
+                file.truncate(0)
+                draft.unlink(missing_ok=True)
+                check_writable(path, overwrite, stellarcollapse.file_size(grid))
+                stellarcollapse.lay_out(draft, grid, recipe)
+            journal.rewrite()
+            yield draft, journal
+            publish(draft, target, overwrite)
+        except BaseException as error:
+            if journal.done and not isinstance(error, OSError | NucleosError):
+                log.warning("The finished part is kept; the same command resumes the build.")
+            else:
+                draft.unlink(missing_ok=True)
+            raise
+        finally:
+            if not draft.exists():
+                journal_path.unlink()
+
+
+def _fill(
+    draft: Path, journal: _Journal, pieces: Iterable[tuple[Block, _Piece]], advance: Callable[[int], None]
+) -> None:
+    offsets, last_save = stellarcollapse.offsets(draft), time.monotonic()
+    finished: dict[int, dict[str, int]] = {}
+    with draft.open("r+b") as file:
+        for block, piece in pieces:
+            _put(file, offsets, block, piece)
+            finished[block.rows.start] = piece.counts
+            advance(block.span.stop - block.span.start)
+            if time.monotonic() > last_save + _SECONDS_BETWEEN_SAVES:
+                file.flush()
+                os.fsync(file.fileno())
+                journal.add(finished)
+                finished, last_save = {}, time.monotonic()
+        file.flush()
+        os.fsync(file.fileno())
+        journal.add(finished)
+
+
+def build_file(
+    eos: EOS,
+    grid: Grid,
+    path: PathLike,
+    overwrite: bool,
+    threads: int | None,
+    executor: Executor | None,
+    advance: Callable[[int], None],
+) -> Summary:
+    """Build a table straight into a file, and audit it. `advance` is told of each number of finished nodes."""
+    with _resumable(path, grid, table_recipe(eos, grid), overwrite) as (draft, journal):
+        todo = [block for block in blocks(grid) if block.rows.start not in journal.done]
+        advance(grid.size - sum(block.span.stop - block.span.start for block in todo))
+        with (
+            workers(threads, executor) as pool,
+            closing(run(partial(_compute_piece, eos), todo, pool)) as pieces,
+        ):
+            _fill(draft, journal, pieces, advance)
+        report = _audit(draft, threads)
+    counts = sum(map(Counter, journal.done.values()), Counter[str]())
+    phases, constructions = (
+        {str(x.name).lower(): counts[str(x.name)] for x in kind if counts[str(x.name)]}
+        for kind in (Phase, Construction)
+    )
+    return Summary(phases, constructions, report)

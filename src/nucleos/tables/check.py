@@ -1,0 +1,251 @@
+"""The audit of a table, ours or anyone's: what would mislead or crash a simulation, and where."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nucleos.matter.component import Construction, Phase
+from nucleos.numerics.arrays import Array
+from nucleos.tables.table import Fields
+
+_SUMS = 1e-6  # of a mass fraction; files in single precision close no better
+_EULER = 1e-3, 1e-6  # MeV, and of the largest term; the first allows for other editions of the constants
+_ALGEBRA = 1e-3  # between fields that follow from one another exactly
+_DERIVATIVE = 1.3  # the factor by which a stored derivative may lie outside the differences beside it
+_SMOOTH = 0.03  # differences judge a derivative only where their logarithms bend by less than this
+_RESOLVED = 1e5  # and only where they are so many times the round-off
+_LAST_DIGITS = 4  # the units in the last place by which a stored value may err
+
+
+class Plane(NamedTuple):
+    """One Ye of a table, in MeV and fm. Fields have the shape (T, n)."""
+
+    n: Array
+    T: Array
+    ye: float
+    fields: Fields
+    baryon_mass: float
+    """The mass from which `energy` counts."""
+    energy_grain: Array
+    """The spacing of the energies that the file can hold."""
+    relative_grain: float
+    """The same, relative to the value, for the pressure."""
+
+
+@dataclass
+class Finding:
+    """The nodes at which one test fails."""
+
+    test: str
+    meaning: str
+    is_fault: bool
+    count: int = 0
+    extent: dict[str, list[float]] = field(default_factory=dict)
+    """The least and greatest n, T and Ye among them."""
+    worst: dict[str, float] = field(default_factory=dict)
+    """The n, T and Ye of the worst, and by how much it fails."""
+
+    def add(self, other: "Finding") -> None:
+        self.count += other.count
+        for axis, (low, high) in other.extent.items():
+            known = self.extent.get(axis, [low, high])
+            self.extent[axis] = [min(low, known[0]), max(high, known[1])]
+        if other.count and (not self.worst or other.worst["by"] > self.worst["by"]):
+            self.worst = other.worst
+
+
+@dataclass
+class Report:
+    """The result of every test, passed or not."""
+
+    nodes: int
+    findings: list[Finding]
+    conventions: dict[str, Any]
+
+    @property
+    def faults(self) -> int:
+        return sum(finding.count for finding in self.findings if finding.is_fault)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"format_version": 1, "faults": self.faults, **asdict(self)}
+
+    def __str__(self) -> str:
+        lines = []
+        for finding in self.findings:
+            if finding.count:
+                extent = ", ".join(
+                    f"{axis} {low:.4g} to {high:.4g}" for axis, (low, high) in finding.extent.items()
+                )
+                worst = ", ".join(f"{axis} = {finding.worst[axis]:.6g}" for axis in finding.extent)
+                lines += [
+                    f"{'FAULT' if finding.is_fault else 'Warning'}: {finding.meaning} at {finding.count:,} nodes",
+                    f"  within {extent}",
+                    f"  worst at {worst}, by {finding.worst['by']:.3g}",
+                ]
+        verdict = f"{self.faults:,} faults" if self.faults else "No faults"
+        return "\n".join([*lines, f"{verdict} in {len(self.findings)} tests of {self.nodes:,} nodes"])
+
+
+class _Test(NamedTuple):
+    name: str
+    meaning: str
+    fails: Any  # at which nodes
+    by: Any
+    is_fault: bool = True
+
+
+def audit_plane(plane: Plane) -> list[Finding]:
+    findings = []
+    with np.errstate(all="ignore"):
+        for test in (*_values(plane), *_order(plane), *_identities(plane), *_derivatives(plane)):
+            findings.append(finding := Finding(test.name, test.meaning, test.is_fault))
+            if not test.fails.any():
+                continue
+            i_t, i_n = np.nonzero(test.fails)
+            by = np.nan_to_num(np.abs(test.by[i_t, i_n]), nan=0.0).astype(float)
+            axes = {"n": plane.n[i_n], "T": plane.T[i_t], "Ye": np.full(len(by), plane.ye)}
+            finding.count = len(by)
+            finding.extent = {
+                axis: [float(values.min()), float(values.max())] for axis, values in axes.items()
+            }
+            finding.worst = {axis: float(values[by.argmax()]) for axis, values in axes.items()} | {
+                "by": float(by.max())
+            }
+    return findings
+
+
+def summarise(planes: Iterable[list[Finding]], nodes: int, conventions: dict[str, Any]) -> Report:
+    totals: dict[str, Finding] = {}
+    for findings in planes:
+        for finding in findings:
+            totals.setdefault(finding.test, Finding(finding.test, finding.meaning, finding.is_fault)).add(
+                finding
+            )
+    return Report(nodes, list(totals.values()), conventions)
+
+
+def _values(plane: Plane) -> Iterator[_Test]:
+    f = plane.fields
+    broken = sum(~np.isfinite(values) for values in f.values())
+    yield _Test("finite", "a value is not finite", broken > 0, broken)
+    for name, meaning in (
+        ("pressure", "the pressure"),
+        ("entropy", "the entropy"),
+        ("cs2", "c_s^2"),
+        ("ds_dt", "the heat capacity"),
+    ):
+        yield _Test(f"{name}_positive", f"{meaning} is not positive", f[name] <= 0, f[name])
+    yield _Test("causal", "sound is faster than light", f["cs2"] >= 1, f["cs2"] - 1, is_fault=False)
+
+
+def _order(plane: Plane) -> Iterator[_Test]:
+    """A step is counted at its lower node. It may be flat only where the file's digits cannot show the rise."""
+    f, T = plane.fields, plane.T[:, None]
+    energy, entropy, pressure = f["energy"], f["entropy"], f["pressure"]
+    least_rise = np.minimum(f["ds_dt"][:-1], f["ds_dt"][1:]) * np.diff(T, axis=0)
+    for name, values, expected, grain in (
+        ("energy", energy, least_rise * T[:-1], plane.energy_grain[1:]),
+        ("entropy", entropy, least_rise, plane.relative_grain * abs(entropy[1:])),
+    ):
+        step = np.diff(values, axis=0)
+        fails = (step < 0) | ((step == 0) & ~((expected > 0) & (expected < _LAST_DIGITS * grain)))
+        yield _Test(f"{name}_rises", f"the {name} does not rise with T", fails, step)
+
+    step = np.diff(pressure, axis=1) / pressure[:, 1:]
+    yield _Test(
+        "pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step
+    )
+
+    # A code that inverts e(T) may land on any T at which the column has this energy.
+    highest_before = np.fmax.accumulate(energy, axis=0)
+    lowest_after = np.fmin.accumulate(energy[::-1], axis=0)[::-1]
+    overlap = np.maximum(highest_before - energy, energy - lowest_after)
+    yield _Test("round_trip", "T cannot be recovered from the energy", overlap > 0, overlap)
+
+
+def euler_residual(plane: Plane) -> tuple[Array, Array]:
+    """e + P/n - T s less the chemical potentials, in MeV, and the size of the largest term."""
+    f = plane.fields
+    work, heat = f["pressure"] / plane.n, plane.T[:, None] * f["entropy"]
+    mu = (1 - plane.ye) * f["mu_n"] + plane.ye * (f["mu_p"] + f["mu_e"])
+    return f["energy"] + work - heat - mu, abs(f["energy"]) + abs(work) + abs(heat)
+
+
+def _identities(plane: Plane) -> Iterator[_Test]:
+    f = plane.fields
+    fractions = [f[name] for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy")]
+    least = np.minimum.reduce(fractions)
+    yield _Test("fractions_positive", "a mass fraction is negative", least < -_SUMS, least)
+    baryons = sum(fractions) - 1
+    yield _Test("baryon_sum", "the mass fractions do not add up to 1", abs(baryons) > _SUMS, baryons)
+    charge = f["x_p"] + f["x_alpha"] / 2 - plane.ye
+    for kind in ("light", "heavy"):
+        charge += np.where(f[f"x_{kind}"] > 0, f[f"x_{kind}"] * f[f"z_{kind}"] / f[f"a_{kind}"], 0.0)
+    yield _Test(
+        "charge_sum",
+        "the charges do not add up to Ye",
+        ~(abs(charge) <= _SUMS) & np.isfinite(baryons),
+        charge,
+    )
+
+    residual, size = euler_residual(plane)
+    yield _Test(
+        "euler", "the Euler relation fails (MeV)", abs(residual) > _EULER[0] + _EULER[1] * size, residual
+    )
+    mismatch = np.maximum(abs(f["muhat"] - f["mu_n"] + f["mu_p"]), abs(f["munu"] - f["mu_e"] + f["muhat"]))
+    tolerance = _EULER[0] + _EULER[1] * (abs(f["mu_n"]) + abs(f["mu_e"]))
+    yield _Test(
+        "potentials", "muhat or munu contradicts the potentials (MeV)", mismatch > tolerance, mismatch
+    )
+
+    adiabatic = f["dp_dn"] + (f["dp_dt"] / plane.n) ** 2 / f["ds_dt"]
+    from_gamma = f["gamma"] * f["pressure"] / plane.n
+    from_cs2 = f["cs2"] * (plane.baryon_mass + f["energy"] + f["pressure"] / plane.n)
+    mismatch = np.maximum(abs(from_gamma - adiabatic), abs(from_cs2 - from_gamma)) / abs(from_gamma)
+    yield _Test(
+        "sound_speed", "gamma or c_s^2 contradicts the other derivatives", mismatch > _ALGEBRA, mismatch
+    )
+
+
+def _against_differences(values: Array, x: Array, stored: Array, grain: Any) -> Array:
+    """Along the first axis, the factor by which `stored` lies outside the slopes on either side of its node.
+
+    It is 1 where the values themselves are not smooth, as at a change of phase, or are not resolved.
+    """
+    factor = np.ones_like(values)
+    if len(x) >= 7:
+        steps = np.diff(values, axis=0)
+        slopes = steps / np.diff(x)[:, None]
+        usable = steps > _RESOLVED * np.broadcast_to(grain, values.shape)[1:]
+        smooth = (abs(np.diff(np.log(slopes), 2, axis=0)) < _SMOOTH) & usable[1:-1]
+        smooth = smooth[:-3] & smooth[1:-2] & smooth[2:-1] & smooth[3:]
+        before, after, middle = slopes[2:-3], slopes[3:-2], abs(stored[3:-3])
+        outside = np.maximum(np.minimum(before, after) / middle, middle / np.maximum(before, after))
+        factor[3:-3] = np.where(smooth, outside, 1.0)
+    return factor
+
+
+def _derivatives(plane: Plane) -> Iterator[_Test]:
+    f = plane.fields
+    # A mixed phase can be narrower than the grid, so that its derivatives leave no trace in the differences.
+    mixed = np.zeros(f["energy"].shape, bool)
+    if "constructions" in f:
+        mixed = (f["constructions"] & Construction.COMMON_TANGENT > 0) | (f["phase_code"] == Phase.PION_MIXED)
+    pressure_grain = plane.relative_grain * f["pressure"]
+    for name, meaning, factor in (
+        (
+            "dedt",
+            "de/dT",
+            _against_differences(f["energy"], plane.T, f["ds_dt"] * plane.T[:, None], plane.energy_grain),
+        ),
+        ("dpdt", "dP/dT", _against_differences(f["pressure"], plane.T, f["dp_dt"], pressure_grain)),
+        ("dpdn", "dP/dn", _against_differences(f["pressure"].T, plane.n, f["dp_dn"].T, pressure_grain.T).T),
+    ):
+        yield _Test(
+            name,
+            f"the stored {meaning} is off the table's differences (factor)",
+            (factor > _DERIVATIVE) & ~mixed,
+            factor,
+        )
