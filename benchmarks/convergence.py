@@ -61,7 +61,7 @@ def lowest_of(model: DropModel, points: Array, starts: Array, lowest: Array) -> 
         n_i, y_i, share = starts[i, 0], starts[i, 1], starts[i, 2]
         x_heavy = share * min(ye / y_i, (1 - ye) / (1 - y_i), n_i / n)
         gas = Species(math.log(1 - ye - x_heavy * (1 - y_i)), math.log(ye - x_heavy * y_i), -50.0)
-        found = descend(model, Node(1 / n, ye, T), Configuration(gas, x_heavy, n_i, y_i), True)
+        found = descend(model, Node(1 / n, ye, T), Configuration(gas, x_heavy, n_i, y_i), True, math.inf)
         if found.outcome == MINIMUM:
             lowest[i] = min(lowest[i], found.free_energy.value)
 

@@ -1,6 +1,8 @@
 """The `nucleos` command. A command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import logging
+import os
 import signal
 import sys
 from typing import Annotated
@@ -55,6 +57,10 @@ def _run() -> tuple[int, str]:
 
 
 def main() -> None:
+    # nucleos has its own threads and no large matrices, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing Numba makes so many lasting objects that the usual collections take a fifth of the start.
+    gc.set_threshold(100_000)
     logging.basicConfig(format="%(message)s")
     # A batch system's request to stop cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

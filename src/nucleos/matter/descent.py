@@ -31,7 +31,7 @@ from nucleos.numerics.newton import back_substitute, eliminate, trailing_jet
 
 # How a descent ends.
 MINIMUM = 0
-DISSOLVED = 1  # the nuclei vanish, or stop being the denser phase, or a liquid
+DISSOLVED = 1  # the nuclei vanish, stop being the denser phase or a liquid, or cannot win
 STALLED = 2
 
 LEAST_HEAVY_VOLUME = 1e-8  # fm^3 for each baryon; F can still tell such nuclei's n_i and y_i
@@ -42,6 +42,7 @@ _NOISY_TOLERANCE = 1e-6  # a step this small that no longer shrinks is round-off
 _ROUND_OFF = 2e-14  # of F, relative to its size plus 10 MeV
 _SHORTEST_STEP = 1e-12
 _SETTLED = 0.05  # the step below which a held volume is released
+_TRUSTED, _CAUTION = 1.5, 5.0  # within such a step, Newton's model errs by less than this factor
 _SEED = 1e-3  # the mass fraction to which a trace species may grow in one step
 _MAX_Y_STEP = 0.05  # with the next, keeps a descent in the valley where it starts
 _MAX_DENSITY_STEP = 0.15
@@ -166,11 +167,12 @@ def _size(step: Configuration, x: Species, void_step: float) -> float:
 
 
 @kernel
-def descend(model: DropModel, node: Node, start: Configuration, hold: bool) -> Descent:
+def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float) -> Descent:
     """Newton's method with a backtracking line search. `start` need not close the sums exactly.
 
     With `hold`, the nuclei keep their volume until the rest has settled. Otherwise a rough start would
-    shed its nuclei before they had found their best density and charge.
+    shed its nuclei before they had found their best density and charge. A descent that clearly
+    bottoms out above `ceiling` is given up.
     """
     slopes = stack_array(_ZEROS)
     curvatures = stack_array((_ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS))
@@ -211,7 +213,11 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool) -> D
         void_step = -(step.x_heavy - step.n_i) * u / (1 - u)
         size = _size(step, x, void_step)
 
-        if vanishing and size < _VANISHED:
+        gain = 0.0  # what Newton's model has left to give
+        for k in range(4):
+            gain += slopes[k] ** 2 / (2 * curvatures[k, k])
+        hopeless = convex and size < _TRUSTED and not hold and lowest - _CAUTION * gain > ceiling
+        if hopeless or (vanishing and size < _VANISHED):
             outcome = DISSOLVED
             break
         if (

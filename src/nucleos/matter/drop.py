@@ -17,7 +17,7 @@ from nucleos.forces.force import Surface
 from nucleos.matter.component import Construction
 from nucleos.matter.gas import gas, log_quantum_concentration
 from nucleos.matter.translation import motion
-from nucleos.numerics.compiler import kernel, plain
+from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, exp, formula, log, primitive
 
 _CONTINUED, _DEBYE = int(Construction.DROP_CONTINUED), int(Construction.DEBYE_LATTICE)
@@ -50,7 +50,7 @@ class DropModel(NamedTuple):
     debye_onset: float
 
 
-@plain
+@kernel
 def critical_temperature(surface: Surface, y: Expr) -> Expr:
     """eq:Tc"""
     delta2 = (1 - 2 * y) ** 2
@@ -93,7 +93,7 @@ def _virial_radius(sigma: Variable, n_pi: Variable, shape: Variable) -> Expr:
     return 9 * sigma / (2 * beta * shape)
 
 
-@plain
+@kernel
 def mass_number(n_i: Expr, r: Expr) -> Expr:
     """app_eq:A"""
     return 4 * math.pi / 3 * n_i * r**3
@@ -160,7 +160,7 @@ def finite_size(model: DropModel, n_i: Variable, y_i: Variable, u: Variable, T: 
     return _finite_size(model, cold_energy, mass_number(n_i, r), g, log_crowding, u, T)
 
 
-@plain
+@kernel
 def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple[Expr, Expr, Expr, Expr]:
     """Ratios that pass 1 where the nuclei are too asymmetric, the void too small, the gas too dense."""
     surface = model.surface

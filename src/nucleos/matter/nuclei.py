@@ -8,6 +8,7 @@ from nucleos.matter.descent import (
     DISSOLVED,
     LEAST_HEAVY_VOLUME,
     MINIMUM,
+    STALLED,
     Configuration,
     Descent,
     descend,
@@ -15,7 +16,7 @@ from nucleos.matter.descent import (
 from nucleos.matter.drop import LOWEST_CRITICAL_TEMPERATURE, DropModel, critical_temperature
 from nucleos.matter.gas import Species
 from nucleos.matter.uniform import Uniform
-from nucleos.numerics.compiler import kernel
+from nucleos.numerics.compiler import kernel, thin_kernel
 
 FEWEST_NUCLEI = 1e-8  # a smaller mass fraction lowers F by under 1e-8 MeV, and counts as none
 
@@ -112,13 +113,17 @@ def _gas_is_metastable(model: DropModel, found: Descent) -> bool:
 
 
 @kernel
-def settle(model: DropModel, node: Node, start: Configuration, hold: bool) -> Descent:
+def settle(model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float) -> Descent:
     """Descend from `start`, and again from the mirror image of its gas if that may be lower."""
-    found = descend(model, node, start, hold)
+    found = descend(model, node, start, hold, ceiling)
     if _gas_is_metastable(model, found):
         log_x, x_heavy, n_i, y_i = found.configuration
         mirror = descend(
-            model, node, Configuration(Species(log_x.p, log_x.n, log_x.alpha), x_heavy, n_i, y_i), hold
+            model,
+            node,
+            Configuration(Species(log_x.p, log_x.n, log_x.alpha), x_heavy, n_i, y_i),
+            hold,
+            ceiling,
         )
         margin = -_TIE if _gas_is_metastable(model, mirror) else _TIE
         if mirror.outcome == MINIMUM and mirror.free_energy.value < found.free_energy.value + margin:
@@ -128,18 +133,22 @@ def settle(model: DropModel, node: Node, start: Configuration, hold: bool) -> De
     return found
 
 
-@kernel
+@thin_kernel
 def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
     """The lowest minimum that the starts lead to. It stalls only if they all do."""
-    best = settle(model, node, _guess(model, node, uniform, _STARTS[0]), True)
-    for i in range(1, _DILUTE_STARTS if is_dilute(model, node) else len(_STARTS)):
+    dilute = is_dilute(model, node)
+    ceiling = (
+        math.inf if dilute else uniform.free_energy.value
+    )  # a trace of nuclei gains too little to foresee
+    best = Descent(STALLED, uniform.free_energy, _guess(model, node, uniform, _STARTS[0]))
+    for i in range(_DILUTE_STARTS if dilute else len(_STARTS)):
         start = _STARTS[i]
         if is_decisive(model, best, uniform, node):
             break
         too_dense = start.share == _TRACE and node.volume * model.n_sat * _DENSEST_TRACE < 1
         if too_dense or start.from_t * model.surface.critical.t_c0 > node.T:
             continue
-        found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE)
+        found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE, ceiling)
         if found.outcome == best.outcome == MINIMUM:
             if found.free_energy.value < best.free_energy.value - _TIE:
                 best = found

@@ -29,7 +29,7 @@ from nucleos.matter.transition import Coexistence, find_coexistence, mixed_phase
 from nucleos.matter.translation import DEBYE_ONSET
 from nucleos.matter.uniform import Uniform, solve_uniform
 from nucleos.numerics.arrays import Array, store
-from nucleos.numerics.compiler import entry_point, kernel
+from nucleos.numerics.compiler import entry_point, kernel, thin_kernel
 from nucleos.numerics.extrapolation import extrapolate, remember
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
@@ -38,6 +38,7 @@ from nucleos.numerics.intrinsics import stack_array
 _PASTA = (0.20, 0.36, 0.64, 0.80)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _UNBOUND = -1e9  # MeV: an alpha particle with this binding energy never forms
+_ZEROS = (0.0, 0.0, 0.0)
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -138,21 +139,18 @@ def _next_in_row(history: Array, known: int) -> Configuration:
     return Configuration(Species(guess[0], guess[1], guess[2]), x_heavy, guess[4], guess[5])
 
 
-@kernel
+@thin_kernel
 def _below_saturation(model: DropModel, node: Node, history: Array, known: int) -> tuple[Descent, Uniform]:
     """The drop, and uniform matter unless the drop is sure to be lower."""
-    if known == 0:
+    unsolved = Jet(math.inf, _ZEROS, (_ZEROS, _ZEROS, _ZEROS))
+    guess = _next_in_row(history, known)
+    found = settle(model, node, guess, np.False_, math.inf) if known else Descent(STALLED, unsolved, guess)
+    uniform = Uniform(unsolved, guess.log_x)
+    if not dominates(model, found, node):
         uniform = solve_uniform(model.functional, node)
-        return search(model, node, uniform), uniform
-    found = settle(model, node, _next_in_row(history, known), False)
-    if dominates(model, found, node):
-        return found, Uniform(
-            Jet(math.inf, found.free_energy.gradient, found.free_energy.hessian), found.configuration.log_x
-        )
-    uniform = solve_uniform(model.functional, node)
-    if is_decisive(model, found, uniform, node):
-        return found, uniform
-    return search(model, node, uniform), uniform
+        if not is_decisive(model, found, uniform, node):
+            found = search(model, node, uniform)
+    return found, uniform
 
 
 @entry_point

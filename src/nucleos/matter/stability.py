@@ -21,7 +21,8 @@ from nucleos.numerics.arrays import Array
 
 SEPARATING = 0.9  # the share of the leptons' free energy that enters the common tangent
 _PER_DECADE = 30  # the lattice is that of the standard grid, which then needs no extra evaluations
-_SUSPECT = 0.02  # a cell hides a kink if its pressure rises by this share less than its slopes promise
+_SHORTFALL = 0.02  # of the rise in pressure over a cell; a smooth one falls short by under 0.001
+_CORNER = 1.4  # the ratio of dP/d(ln n) over a cell; a smooth one stays under 1.3
 _NARROWEST = 1e-3  # in ln n; the mixed phase of a smaller kink would lower F by under 1e-5 MeV
 _TOLERANCE = 1e-10  # in ln n, of the two ends
 _CLOSED = 1e-7  # in ln n; a gap that shrinks below this was none
@@ -138,10 +139,11 @@ def _scan(points: Callable[..., _Points], search: Search, asked: _Points, rows: 
     return _Points(*(field.reshape(rows, -1) for field in scan))
 
 
-def _shortfall(left: _Points, right: _Points) -> Array:
-    """The share of the rise in pressure, as the slopes at the two ends promise it, that is missing."""
-    promised = (left.n * left.dp_dn + right.n * right.dp_dn) / 2 * np.log(right.n / left.n)
-    return 1 - (right.pressure - left.pressure) / promised
+def _may_hide_kink(left: _Points, right: _Points) -> Any:
+    """Whether the pressure rises less than the slopes at the two ends promise, or those differ too much to tell."""
+    slopes = left.n * left.dp_dn, right.n * right.dp_dn
+    promised = (slopes[0] + slopes[1]) / 2 * np.log(right.n / left.n)
+    return (right.pressure - left.pressure < (1 - _SHORTFALL) * promised) | (slopes[1] > _CORNER * slopes[0])
 
 
 def _is_unstable(left: _Points, right: _Points) -> Any:
@@ -156,7 +158,7 @@ def _unstable_cells(points: _Evaluate, scan: _Points, search: Search) -> tuple[_
         unstable = _is_unstable(left, right)
         found.append((left.select(unstable), right.select(unstable)))
         suspect = ~unstable & (right.n > search.kinks_from) & (right.n > left.n * (1 + _NARROWEST))
-        suspect[suspect] = _shortfall(left.select(suspect), right.select(suspect)) > _SUSPECT
+        suspect &= _may_hide_kink(left, right)
         if not suspect.any():
             lefts, rights = zip(*found, strict=True)
             return _Points.joined(*lefts), _Points.joined(*rights)

@@ -15,7 +15,7 @@ import numba
 import platformdirs
 import scipy
 from numba.core import event
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,28 +31,35 @@ _SOURCE_ROOT = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(rb"^ *from (nucleos[\w.]*) import", re.MULTILINE)
 
 _lock = threading.RLock()
+_dispatchers: list[Any] = []
+
+
+def _register(function: Callable[P, R], options: dict[str, Any]) -> Callable[P, R]:
+    """Numba's own `register_jitable` would compile a function again for each kind of caller."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+    _dispatchers.append(dispatcher)  # the type holds only a weak reference
+    infer_global(function, numba.types.Dispatcher(dispatcher))
+    return function
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile a function for use inside other kernels."""
-    return numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
-
-
-def inline_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """A vector kernel that becomes part of its caller."""
-    return numba.njit(no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True, **_VECTOR_OPTIONS)(
-        function
-    )
-
-
-def plain(function: Callable[P, R]) -> Callable[P, R]:
-    """Let kernels call a function that stays plain Python, for numbers, arrays and symbols alike."""
-    return register_jitable(**OPTIONS)(function)
+    """Let kernels call a function. From Python it stays plain Python, for numbers, arrays and symbols alike."""
+    return _register(function, OPTIONS)
 
 
 def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel that meets no NaN, and whose sums may be reordered, so that they run on vector instructions."""
-    return numba.njit(no_cfunc_wrapper=True, **_VECTOR_OPTIONS)(function)
+    return _register(function, _VECTOR_OPTIONS)
+
+
+def inline_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A vector kernel that becomes part of its caller."""
+    return _register(function, _VECTOR_OPTIONS | {"forceinline": True})
+
+
+def thin_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """A kernel with one caller, around large callees. Compiled apart, it would optimise them all once more."""
+    return numba.njit(inline="always", **OPTIONS)(function)
 
 
 @cache

@@ -11,9 +11,10 @@ from functools import cache, wraps
 from numbers import Real
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
+import numba
 from numba.extending import overload
 
-from nucleos.numerics.compiler import OPTIONS, kernel
+from nucleos.numerics.compiler import OPTIONS
 
 Expr: TypeAlias = Any
 """A SymPy expression, or a number."""
@@ -52,7 +53,7 @@ def primitive(outputs: int = 1) -> Callable[[Callable[..., Any]], Callable[..., 
 def _differentiable(
     function: Callable[..., Any], implementation: Callable[[], Callable[..., Any]], outputs: int
 ) -> Callable[..., Any]:
-    compiled = cache(lambda: kernel(implementation()))
+    compiled = cache(lambda: numba.njit(**OPTIONS)(implementation()))
 
     @wraps(function)
     def call(*args: Any) -> Any:

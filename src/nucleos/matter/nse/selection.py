@@ -24,7 +24,7 @@ _ABSENT = -1e300  # the log density of nothing
 class Groups(NamedTuple):
     """The groups of heavy nuclides, and what was seen at the last look at each."""
 
-    start: NDArray[np.int64]  # one more entry than there are groups
+    start: NDArray[np.uint64]  # one more entry than there are groups
     z: Array
     lightest: Array  # A
     heaviest: Array
@@ -42,7 +42,7 @@ class Groups(NamedTuple):
 class Chosen(NamedTuple):
     """Arrays whose first entries hold the nuclides that matter at a node; the light ones always do."""
 
-    index: NDArray[np.int64]
+    index: NDArray[np.uint64]  # unsigned, which spares each use a test for counting from the end
     a: Array
     q: Array
     log_states: Array
@@ -71,11 +71,11 @@ def group_isotopes(ensemble: Ensemble) -> Groups:
         ensemble.lattice_root[first],
         ensemble.lattice_linear[last],
     )
-    return Groups(start, *constants, *np.zeros((6, len(first))), np.zeros(2, np.int64))  # type: ignore[call-arg]
+    return Groups(start.astype(np.uint64), *constants, *np.zeros((6, len(first))), np.zeros(2, np.int64))  # type: ignore[call-arg]
 
 
 def empty_choice(size: int) -> Chosen:
-    return Chosen(np.empty(size, np.int64), *np.empty((len(Chosen._fields) - 1, size)))
+    return Chosen(np.empty(size, np.uint64), *np.empty((len(Chosen._fields) - 1, size)))
 
 
 @kernel
@@ -114,7 +114,7 @@ def _take(ensemble: Ensemble, row: Row, i: int, eta: float, chosen: Chosen, coun
     chosen.log_states[count], chosen.eta[count] = row.log_states[i], eta
 
 
-@kernel
+@vector_kernel
 def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, onset: float, chosen: Chosen) -> int:
     """Fill `chosen` with the nuclides that count in either side of the charge sum, or in the mean heavy
     nucleus, and so also in the baryon sum. Returns their number."""
@@ -129,37 +129,41 @@ def choose(ensemble: Ensemble, row: Row, groups: Groups, at: Conditions, onset: 
 
     _bound_groups(groups, at)
     leaders, best = (groups.leaders[0], groups.leaders[1]), stack_array((_ABSENT, _ABSENT))
+    bounds, lowest = groups.bound, _ABSENT
     # The last leaders come first, so that the thresholds start high.
-    for turn in range(-2 if len(groups.z) else 0, len(groups.z)):
-        g = leaders[turn] if turn < 0 else turn
-        floor = min(
-            heavy,
-            top[0] if groups.z[g] < at.ye * groups.heaviest[g] else heavy,
-            top[1] if groups.z[g] > at.ye * groups.lightest[g] else heavy,
-        )
-        if groups.bound[g] < floor - _NEGLIGIBLE:
+    for turn in range(-2 if len(bounds) else 0, len(bounds)):
+        g = turn if turn >= 0 else leaders[0] if turn == -2 else leaders[1]
+        if bounds[g] < lowest:
             continue
-        highest = _ABSENT
+        floor = heavy
+        if groups.z[g] < at.ye * groups.heaviest[g]:
+            floor = min(floor, top[0])
+        if groups.z[g] > at.ye * groups.lightest[g]:
+            floor = min(floor, top[1])
+        if bounds[g] < floor - _NEGLIGIBLE:
+            continue
+        highest = plus = minus = _ABSENT
         for i in range(groups.start[g], groups.start[g + 1]):
-            eta = motion_potential(ensemble, row, at, i) / at.T
+            eta, q = motion_potential(ensemble, row, at, i) / at.T, row.q[i]
             highest = _larger(highest, row.log_states[i] + eta)
-            log_n, side = (
-                row.log_states[i] + (eta if eta < onset else onset),
-                int(row.q[i] > 0),
-            )  # a lower bound
-            if log_n > floor - _NEGLIGIBLE:
-                heavy = _larger(heavy, log_n)
-                if row.q[i] != 0 and log_n > best[side]:
-                    best[side], top[side], groups.leaders[side] = log_n, _larger(top[side], log_n), g
-                if turn >= 0:
-                    _take(ensemble, row, i, eta, chosen, count)
-                    count += 1
+            log_n = row.log_states[i] + (eta if eta < onset else onset)  # a lower bound
+            heavy = _larger(heavy, log_n)
+            plus, minus = (
+                _larger(plus, log_n if q > 0 else _ABSENT),
+                _larger(minus, log_n if q < 0 else _ABSENT),
+            )
+            _take(ensemble, row, i, eta, chosen, np.uint64(count))  # and overwritten next, unless it counts
+            count += turn >= 0 and log_n > floor - _NEGLIGIBLE
+        for side, level in enumerate((minus, plus)):
+            if level > best[side]:
+                best[side], top[side], groups.leaders[side] = level, _larger(top[side], level), g
         groups.seen_log_n[g], groups.seen_mu_n[g], groups.seen_mu_q[g] = (
             highest,
             at.mu_b - at.ye * at.mu_q,
             at.mu_q,
         )
         groups.seen_n_e[g], groups.seen_n_e_root[g] = at.n_e, at.n_e_root
+        lowest = min(heavy, top[0], top[1]) - _NEGLIGIBLE
     return count
 
 

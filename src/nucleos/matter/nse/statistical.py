@@ -110,19 +110,28 @@ class _Terms(NamedTuple):
     lattice_root: Array
 
 
-@kernel
+@vector_kernel
 def _gather(ensemble: Ensemble, row: Row, chosen: Chosen, count: int, T: float, terms: _Terms) -> None:
+    pressure, entropy, entropy_pull, ds_dt, lattice_linear, lattice_root = terms
+    index, log_n, log_states = chosen.index, chosen.log_n, chosen.log_states
     for k in range(count):
-        i, z = chosen.index[k], chosen.log_n[k] - chosen.log_states[k]
-        pressure, entropy, heat_capacity = 1.0, 2.5 - z, 1.5
-        if k < NUCLEONS or z > ensemble.debye_onset:
-            pressure, entropy, heat_capacity = quantum_motion(k, z)
-        terms.pressure[k], terms.entropy[k] = pressure, entropy + row.entropy[i]
-        terms.entropy_pull[k], terms.ds_dt[k] = (
-            terms.entropy[k] - heat_capacity / 1.5,
-            heat_capacity / T + row.ds_dt[i],
+        entropy[k], ds_dt[k] = row.entropy[index[k]], row.ds_dt[index[k]] + 1.5 / T
+        lattice_linear[k], lattice_root[k] = (
+            ensemble.lattice_linear[index[k]],
+            ensemble.lattice_root[index[k]],
         )
-        terms.lattice_linear[k], terms.lattice_root[k] = ensemble.lattice_linear[i], ensemble.lattice_root[i]
+    for k in range(count):
+        pressure[k] = 1.0
+        entropy[k] += 2.5 - (log_n[k] - log_states[k])
+        entropy_pull[k] = entropy[k] - 1.0
+    for k in range(count if has_lattice(chosen, count, ensemble.debye_onset) else NUCLEONS):
+        if k < NUCLEONS or chosen.eta[k] > ensemble.debye_onset:
+            pressure[k], motion_entropy, heat_capacity = quantum_motion(k, log_n[k] - log_states[k])
+            entropy[k], ds_dt[k] = (
+                row.entropy[index[k]] + motion_entropy,
+                row.ds_dt[index[k]] + heat_capacity / T,
+            )
+            entropy_pull[k] = entropy[k] - heat_capacity / 1.5
 
 
 @vector_kernel
