@@ -41,9 +41,7 @@ def table_against_points(eos: nucleos.EOS, random: np.random.Generator) -> None:
     errors = {}
     for name, values in table.fields.items():
         alone = getattr(state, name)
-        errors[name] = np.max(
-            abs(values[node] - alone) / (abs(alone) + PASSING_ZERO * scales.get(name, 1e-290))
-        )
+        errors[name] = np.max(abs(values[node] - alone) / (abs(alone) + PASSING_ZERO * scales.get(name, 1e-290)))
     worst = max(errors, key=errors.__getitem__)
     print(f"  {POINTS:,} nodes solved alone differ from the table by at most {errors[worst]:.1e} ({worst})")
 

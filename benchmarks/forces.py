@@ -19,9 +19,7 @@ from nucleos.forces.parameters import EMPIRICAL, EMPIRICAL_ERROR
 
 def draw(random: np.random.Generator) -> dict[str, float]:
     """Uniform within the empirical ranges."""
-    return {
-        key: getattr(EMPIRICAL, key) + getattr(EMPIRICAL_ERROR, key) * random.uniform(-1, 1) for key in FITTED
-    }
+    return {key: getattr(EMPIRICAL, key) + getattr(EMPIRICAL_ERROR, key) * random.uniform(-1, 1) for key in FITTED}
 
 
 def build(force: nucleos.Force, grid: str) -> str:
@@ -38,9 +36,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     if not arguments.no_presets:
-        example = runpy.run_path(str(Path(__file__).parents[1] / "examples/own_functional.py"))["Pade"](
-            name="Pade"
-        )
+        example = runpy.run_path(str(Path(__file__).parents[1] / "examples/own_functional.py"))["Pade"](name="Pade")
         for force in (*map(nucleos.get_force, preset_names()), example):
             print(f"{force.name}: {build(force, 'standard')}", flush=True)
 

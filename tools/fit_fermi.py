@@ -26,10 +26,11 @@ def integrals(eta: mp.mpf) -> Values:
     """F_k(eta) for k = -1/2, 1/2 and 3/2."""
     if eta > SOMMERFELD_ETA:
         return [
-            eta ** (k + 1) * sum(2 * mp.altzeta(2 * j) * mp.ff(k + 1, 2 * j) / eta ** (2 * j) for j in range(25))
+            eta ** (k + 1)
+            * sum(2 * mp.altzeta(2 * j) * mp.ff(k + 1, 2 * j) / eta ** (2 * j) for j in range(25))
             / (k + 1)
             for k in (-HALF, HALF, 3 * HALF)
-        ]  # fmt: skip
+        ]
     # With u = t^2 the integrand is even in t, and the trapezoid rule converges as exp(-2 pi d / step),
     # where d is the distance to the nearest pole.
     step = min(mp.sqrt(mp.mpc(eta, mp.pi)).imag, 2) / 12

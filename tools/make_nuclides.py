@@ -78,9 +78,7 @@ def main() -> None:
 
     tabulated = low.keys() & high.keys() & excess.keys()
     lightest = min(z for z, _ in tabulated)
-    light = {
-        (z, a) for z, a in measured if 0 < z <= lightest and a > 1 and binding(z, a) > 0 and is_bound(z, a)
-    }
+    light = {(z, a) for z, a in measured if 0 < z <= lightest and a > 1 and binding(z, a) > 0 and is_bound(z, a)}
     keys = [(0, 1), (1, 1), *sorted(tabulated | light)]
 
     T = MEV_PER_GK * np.r_[low_t9, high_t9]

@@ -78,15 +78,11 @@ class EOS:
         self._blend, self._nuclides = blend, nuclides
         n_sat = saturation_density(force)
 
-        self._ensemble = (
-            StatisticalEquilibrium(nuclides or Nuclides.default(), debye=leptons) if nse else None
-        )
+        self._ensemble = StatisticalEquilibrium(nuclides or Nuclides.default(), debye=leptons) if nse else None
         self._single_nucleus = SingleNucleus(force, parameters, debye=leptons)
         self._causal_end: CausalEnd | None = None
         if causal:
-            self._causal_end = find_causal_end(
-                self._single_nucleus, force.name, n_sat, unstable_density(force)
-            )
+            self._causal_end = find_causal_end(self._single_nucleus, force.name, n_sat, unstable_density(force))
         baryons: Component = (
             continued(self._single_nucleus, self._causal_end) if self._causal_end else self._single_nucleus
         )
@@ -104,9 +100,7 @@ class EOS:
         self._matter = stabilised(baryons, search) if leptons else baryons
 
     def __repr__(self) -> str:
-        return (
-            f"EOS({self.force.name!r}, {', '.join(f'{key}={value}' for key, value in self._options.items())})"
-        )
+        return f"EOS({self.force.name!r}, {', '.join(f'{key}={value}' for key, value in self._options.items())})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Machine code cannot travel, so another process builds the EOS again, once."""
@@ -130,12 +124,9 @@ class EOS:
             raise InputError("abundances belong to the ensemble of nuclides; keep it in the EOS")
         shape, nodes = _points(n, T, ye)
         names = self._ensemble.nuclides.names
-        limits.check_memory(
-            24 * len(names) * len(nodes.n), "so many abundances", "ask for fewer points at a time"
-        )
+        limits.check_memory(24 * len(names) * len(nodes.n), "so many abundances", "ask for fewer points at a time")
         return {
-            name: limits.reshaped(x, shape)
-            for name, x in zip(names, self._ensemble.mass_fractions(nodes), strict=True)
+            name: limits.reshaped(x, shape) for name, x in zip(names, self._ensemble.mass_fractions(nodes), strict=True)
         }
 
     def table(

@@ -59,9 +59,7 @@ def check_writable(path: PathLike, overwrite: bool, size: int = 0) -> Path:
         if target.exists() and not target.is_file():
             raise InputError(f"{path} is not a regular file; give the name of the file to write")
         if target.exists() and not overwrite:
-            raise InputError(
-                f"{path} exists; replace it with --force (overwrite=True), or choose another name"
-            )
+            raise InputError(f"{path} exists; replace it with --force (overwrite=True), or choose another name")
         if not target.parent.is_dir():
             raise InputError(f"the folder {target.parent} does not exist; create it, or choose another path")
         probe = draft_path(target, uuid.uuid4().hex[:8])
@@ -98,9 +96,7 @@ def writing_errors(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {error.strerror or error}; make room, or choose another path"
-        ) from None
+        raise InputError(f"cannot write {path}: {error.strerror or error}; make room, or choose another path") from None
 
 
 @contextmanager

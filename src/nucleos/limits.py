@@ -26,9 +26,7 @@ class Range(NamedTuple):
                 raise TypeError
             numbers = np.asarray(values, dtype=float)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(
-                f"{self.name} must be a real number or an array of them, not {values!r:.60}"
-            ) from None
+            raise InputError(f"{self.name} must be a real number or an array of them, not {values!r:.60}") from None
         inside = (numbers >= self.low * (1 - _ROUND_OFF)) & (numbers <= self.high * (1 + _ROUND_OFF))
         if not inside.all():
             value = numbers[~inside].flat[0]
@@ -62,6 +60,4 @@ def reshaped(flat: NDArray[Any], shape: tuple[int, ...]) -> Any:
 def check_memory(size: int, what: str, cure: str) -> None:
     """Refuse work whose result, of `size` bytes, cannot fit in this machine's memory."""
     if hasattr(os, "sysconf") and size > (memory := os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")):
-        raise InputError(
-            f"{what} would take {size / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f} GB; {cure}"
-        )
+        raise InputError(f"{what} would take {size / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f} GB; {cure}")

@@ -8,9 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A preset's name, or the file of a force.")
-]
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A preset's name, or the file of a force.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
@@ -30,9 +28,7 @@ def print_figures(figures: Mapping[str, Any], units: Mapping[str, str], as_json:
     if as_json:
         print_json(figures)
     else:
-        texts = {
-            key: f"{value:.8g}" if isinstance(value, float) else str(value) for key, value in figures.items()
-        }
+        texts = {key: f"{value:.8g}" if isinstance(value, float) else str(value) for key, value in figures.items()}
         print_rows([(key, f"{text} {units.get(key, '')}") for key, text in texts.items()])
 
 

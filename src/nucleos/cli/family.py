@@ -18,12 +18,8 @@ INDEX_VERSION = 1
 
 def family(
     context: typer.Context,
-    models: Annotated[
-        list[str], typer.Argument(metavar="MODEL...", help="Presets' names, or files of forces.")
-    ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the tables and index.csv.")
-    ],
+    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Presets' names, or files of forces.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the tables and index.csv.")],
     sweep: Annotated[
         list[str] | None,
         typer.Option(
@@ -60,9 +56,7 @@ def family(
     keywords, forces = options.eos_keywords(context.params), members(models, parse_sweep(sweep or []))
     names = [file_name(member.name) for member in forces]
     if len({name.casefold() for name in names}) < len(names):
-        raise InputError(
-            "two members of the family would have the same file name; give each force its own name"
-        )
+        raise InputError("two members of the family would have the same file name; give each force its own name")
     with writing_errors(output):
         output.mkdir(parents=True, exist_ok=True)
     if not force and (index := output / "index.csv").exists() and not _is_our_index(index):
@@ -102,9 +96,7 @@ def family(
     if as_json:
         print_json(rows)
     else:
-        print_rows(
-            [(row["name"], row["file"], row.get("refused") or f"{row['faults']} faults") for row in rows]
-        )
+        print_rows([(row["name"], row["file"], row.get("refused") or f"{row['faults']} faults") for row in rows])
 
 
 def _finished(path: Path, eos: Any, given: dict[str, Any]) -> int | None:
@@ -118,9 +110,7 @@ def _finished(path: Path, eos: Any, given: dict[str, Any]) -> int | None:
         return None
     with reading(path) as reader:
         if reader.recipe != json.loads(json.dumps(table_recipe(eos, options.grid_for(eos, given)))):
-            raise InputError(
-                f"{path} exists with another recipe; replace it with --force, or choose another folder"
-            )
+            raise InputError(f"{path} exists with another recipe; replace it with --force, or choose another folder")
         return int(reader.stored_report["faults"])
 
 
@@ -137,9 +127,7 @@ def _write_index(path: Path, rows: list[dict[str, Any]]) -> None:
         return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
 
     text = io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n"
-    )
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
     writer.writeheader()
     writer.writerows({key: as_text(value) for key, value in row.items()} for row in rows)
     with whole_or_nothing(path, overwrite=True) as draft:

@@ -14,8 +14,6 @@ def matter(model: ModelArgument, as_json: JsonOption = False) -> None:
         print_json(parameters._asdict())
         return
     rows = [("", "value", "empirical", "unit")]
-    for key, value, mean, error in zip(
-        parameters._fields, parameters, EMPIRICAL, EMPIRICAL_ERROR, strict=True
-    ):
+    for key, value, mean, error in zip(parameters._fields, parameters, EMPIRICAL, EMPIRICAL_ERROR, strict=True):
         rows.append((key, f"{value:.6g}", f"{mean:g} +- {error:g}", _UNITS.get(key, "MeV")))
     print_rows(rows)

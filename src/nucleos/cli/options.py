@@ -24,34 +24,24 @@ def _axis(flag: str, meaning: str) -> Any:
 
 SnaOnly = Annotated[bool, typer.Option("--sna-only", help="The single-nucleus model at every density.")]
 NseOnly = Annotated[bool, typer.Option("--nse-only", help="The ensemble of nuclides at every density.")]
-Causal = Annotated[
-    bool, typer.Option("--causal", help="Continue the EOS so that sound stays slower than light.")
-]
+Causal = Annotated[bool, typer.Option("--causal", help="Continue the EOS so that sound stays slower than light.")]
 Surface = Annotated[
     str | None,
     typer.Option(metavar="PROFILE", help="Recompute the surface, with woods-saxon or free profiles."),
 ]
-BlendDensity = Annotated[
-    float | None, typer.Option(metavar="N", help="The blend's centre.  [default: 1e-3 fm^-3]")
-]
+BlendDensity = Annotated[float | None, typer.Option(metavar="N", help="The blend's centre.  [default: 1e-3 fm^-3]")]
 BlendWidth = Annotated[float | None, typer.Option(metavar="X", help="Its width in log10 n.  [default: 0.33]")]
-Transition = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The blend from a transition file of SROEOS.")
-]
+Transition = Annotated[Path | None, typer.Option(metavar="FILE", help="The blend from a transition file of SROEOS.")]
 NuclideList = Annotated[
     Path | None,
     typer.Option("--nuclides", metavar="FILE", help="The ensemble's nuclides: names, or a list of SROEOS."),
 ]
 NuclearData = Annotated[
     tuple[Path, Path] | None,
-    typer.Option(
-        metavar="ISOTOPES PARTITION", help="SROEOS's data files for those nuclides, in place of ours."
-    ),
+    typer.Option(metavar="ISOTOPES PARTITION", help="SROEOS's data files for those nuclides, in place of ours."),
 ]
 
-GridName = Annotated[
-    str, typer.Option(metavar="NAME|FILE", help="coarse, standard, fine, or a grid file of SROEOS.")
-]
+GridName = Annotated[str, typer.Option(metavar="NAME|FILE", help="coarse, standard, fine, or a grid file of SROEOS.")]
 LogN = Annotated[tuple[float, float, int] | None, _axis("--log-n", "log10 n in fm^-3")]
 LogT = Annotated[tuple[float, float, int] | None, _axis("--log-t", "log10 T in MeV")]
 Ye = Annotated[tuple[float, float, int] | None, _axis("--ye", "Ye")]
@@ -71,9 +61,7 @@ def eos_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
 
     if given["sna_only"] and given["nse_only"]:
         raise InputError("--sna-only and --nse-only exclude each other; give one, or neither for the blend")
-    changes = {
-        key: given[f"blend_{key}"] for key in ("density", "width") if given[f"blend_{key}"] is not None
-    }
+    changes = {key: given[f"blend_{key}"] for key in ("density", "width") if given[f"blend_{key}"] is not None}
     blend = Blend.from_file(given["transition"]) if given["transition"] else Blend() if changes else None
     nuclides = None
     if given["nuclear_data"]:

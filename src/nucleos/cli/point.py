@@ -55,8 +55,6 @@ def point(
     if abundances:
         fractions = dict(sorted(eos.abundances(n, t, ye).items(), key=lambda item: -item[1]))
         figures |= (
-            {"abundances": fractions}
-            if as_json
-            else {f"X({name})": x for name, x in fractions.items() if x > 1e-6}
+            {"abundances": fractions} if as_json else {f"X({name})": x for name, x in fractions.items() if x > 1e-6}
         )
     print_figures(figures, _UNITS, as_json)

@@ -39,9 +39,7 @@ def table(
     transition: options.Transition = None,
     nuclides: options.NuclideList = None,
     nuclear_data: options.NuclearData = None,
-    file_format: Annotated[
-        str, typer.Option("--format", metavar="NAME", help="The file's format.")
-    ] = _FORMATS[0],
+    file_format: Annotated[str, typer.Option("--format", metavar="NAME", help="The file's format.")] = _FORMATS[0],
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     force: ForceOption = False,
@@ -69,21 +67,15 @@ def file_name(name: str) -> str:
     return (re.sub(r"[^\w.+=-]+", "_", name).strip("._-")[:100] or "table") + ".h5"
 
 
-def build(
-    eos: "EOS", path: Path, given: Mapping[str, Any], executor: Executor | None
-) -> tuple[dict[str, Any], str]:
+def build(eos: "EOS", path: Path, given: Mapping[str, Any], executor: Executor | None) -> tuple[dict[str, Any], str]:
     """Build one file. Returns the summary as data and as text."""
     from nucleos.formats.stellarcollapse_writer import build_file
 
     started, grid = time.perf_counter(), options.grid_for(eos, given)
     with progress(eos.force.name, grid.size) as advance:
-        phases, constructions, report = build_file(
-            eos, grid, path, given["force"], given["threads"], executor, advance
-        )
+        phases, constructions, report = build_file(eos, grid, path, given["force"], given["threads"], executor, advance)
     seconds = time.perf_counter() - started
-    acausal = next(finding for finding in report.findings if finding.test == "causal").extent.get(
-        "n", [None]
-    )[0]
+    acausal = next(finding for finding in report.findings if finding.test == "causal").extent.get("n", [None])[0]
     onset = eos.recipe().get("causal_end", {}).get("onset")
     summary = {
         "file": str(path),
@@ -105,11 +97,7 @@ def build(
         f"(n, T, Ye), all converged, in {seconds:.1f} s",
         f"Phases: {counts(phases)}",
         f"Nodes beyond the published model: {counts(constructions)}",
-        *(
-            [f"The model turns acausal from n = {acausal:.3g} fm^-3; --causal continues it."]
-            if acausal
-            else []
-        ),
+        *([f"The model turns acausal from n = {acausal:.3g} fm^-3; --causal continues it."] if acausal else []),
         *([f"Above n = {onset:.3g} fm^-3 the EOS is continued causally."] if onset else []),
         str(report),
     ]

@@ -122,9 +122,7 @@ def trace(force: Force, terms: Terms) -> list[Expr]:
         ) from error
     for symbol in sympy.Tuple(*traced).free_symbols - set(densities):
         if not str(symbol).startswith("parameters["):
-            raise InputError(
-                f"{type(force).__name__} leaves the symbol {symbol} without a value; make it a field"
-            )
+            raise InputError(f"{type(force).__name__} leaves the symbol {symbol} without a value; make it a field")
     return traced
 
 
@@ -151,14 +149,12 @@ def _source(force: Force, terms: Terms) -> str:
     results = []
     for term in trace(symbolic, terms):
         try:
-            value, gradient, hessian = tape.differentiate(term)
+            result, gradient, hessian = tape.differentiate(term)
         except (NotImplementedError, TypeError, ValueError, AttributeError) as error:
             raise InputError(
                 f"{type(force).__name__} uses a function that has no smooth numerical form; "
                 "build it from arithmetic, powers, exp, log, tanh and the like"
             ) from error
-        results += [value, *gradient, *hessian[0], *hessian[1]]
-    body = [*tape.lines, *(f"out[{i}] = {result}" for i, result in enumerate(results))]
-    return "import math\n\n\ndef terms(parameters, n_n, n_p, out):\n" + "".join(
-        f"    {line}\n" for line in body
-    )
+        results += [result, *gradient, *hessian[0], *hessian[1]]
+    body = [*tape.lines, *(f"out[{i}] = {code}" for i, code in enumerate(results))]
+    return "import math\n\n\ndef terms(parameters, n_n, n_p, out):\n" + "".join(f"    {line}\n" for line in body)

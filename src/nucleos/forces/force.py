@@ -77,13 +77,9 @@ class Force:
         positive |= {} if self.fixed_mass_number is None else {"fixed_mass_number": self.fixed_mass_number}
         for name, number in positive.items():
             if name not in ("difference", "alpha_binding", "q") and not 0 < number < math.inf:
-                raise InputError(
-                    f"{self.name}: {'lambda' if name == 'lam' else name} = {number} must be positive"
-                )
+                raise InputError(f"{self.name}: {'lambda' if name == 'lam' else name} = {number} must be positive")
         if self.tension and not 2 * 2**self.tension.lam + self.tension.q > 0:
-            raise InputError(
-                f"{self.name}: q = {self.tension.q} makes the surface tension negative; raise it"
-            )
+            raise InputError(f"{self.name}: q = {self.tension.q} makes the surface tension negative; raise it")
 
     def potential(self, n_n: Expr, n_p: Expr) -> Expr:
         """The potential energy density U."""

@@ -54,9 +54,7 @@ def _cold_matter(force: Force, terms: Terms) -> Callable[[Any, Any], tuple[Any, 
     for n_t, k in zip((n_n, n_p), kinetic, strict=True):
         energy += 0.6 * k * (3 * math.pi**2) ** (2 / 3) * n_t ** sympy.Rational(5, 3)
     results = sympy.Tuple(energy / n, *(HBAR_C**2 / (2 * k) for k in kinetic))
-    return sympy.lambdify(
-        (n, delta), results.xreplace({n_n: n * (1 + delta) / 2, n_p: n * (1 - delta) / 2}), "mpmath"
-    )
+    return sympy.lambdify((n, delta), results.xreplace({n_n: n * (1 + delta) / 2, n_p: n * (1 - delta) / 2}), "mpmath")
 
 
 def expand(force: Force, n_0: float) -> Expansion:
@@ -77,14 +75,10 @@ def expand(force: Force, n_0: float) -> Expansion:
     m_n = force.masses.neutron
     with mpmath.workdps(30):
         _, m_eff_n, m_eff_p = normal(n_0, 1)
-        parameters = MatterParameters(
-            n_0,
-            *(taylor(order, 0) for order in (0, 2, 3)),
-            *(taylor(order, 2) / 2 for order in range(4)),
-            pressure_at_four(0),
-            pressure_at_four(1),
-            float(normal(n_0, 0)[1] / m_n),
-            float((m_eff_n - m_eff_p) / m_n),
+        symmetric, symmetry = [taylor(order, 0) for order in (0, 2, 3)], [taylor(order, 2) / 2 for order in range(4)]
+        masses = float(normal(n_0, 0)[1] / m_n), float((m_eff_n - m_eff_p) / m_n)
+        parameters = MatterParameters._make(
+            [n_0, *symmetric, *symmetry, pressure_at_four(0), pressure_at_four(1), *masses]
         )
         return Expansion(parameters, n_0 * taylor(1, 0) / 3)
 

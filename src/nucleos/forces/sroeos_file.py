@@ -41,9 +41,8 @@ def force_from_namelist(text: str, default_name: str) -> Skyrme:
     terms = file.choice("non_local_terms", range(1, MOST_TERMS - 1), 1)
     if file.choice("skyrme_parametrization_type", range(2)) == 0:
         common |= {key: file.number(f"coeff_{key}") for key in ("t0", "t1", "t2", "x0", "x1", "x2")}
-        force = Skyrme.from_standard(
-            **common, **{key: file.numbers(f"coeff_{key}", terms) for key in ("t3", "x3", "sigma")}
-        )
+        common |= {key: file.numbers(f"coeff_{key}", terms) for key in ("t3", "x3", "sigma")}
+        force = Skyrme.from_standard(**common)
     else:
         force = Skyrme(
             a=(file.number("coeff_a"), *file.numbers("coeff_c", terms)),
@@ -56,9 +55,7 @@ def force_from_namelist(text: str, default_name: str) -> Skyrme:
             **common,
         )
     if file.flag("high_density_stiffening", False):
-        return _stiffened(
-            force, *(file.number(f"stiffening_{key}") for key in ("exponent", "ratio", "symmetry"))
-        )
+        return _stiffened(force, *(file.number(f"stiffening_{key}") for key in ("exponent", "ratio", "symmetry")))
     return force
 
 

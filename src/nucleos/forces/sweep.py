@@ -41,24 +41,18 @@ def parse_sweep(words: Sequence[str]) -> dict[str, list[float]]:
             values = [float(x.replace("d", "e")) for x in text.split(":" if ":" in text else ",")]
             if ":" in text:
                 low, high, count = values
-                values = (
-                    np.linspace(low, high, int(count)).tolist() if count in range(2, MOST_MEMBERS + 1) else []
-                )
+                values = np.linspace(low, high, int(count)).tolist() if count in range(2, MOST_MEMBERS + 1) else []
         except ValueError:
             values = []
         if not (values and all(map(math.isfinite, values))) or key in sweep:
-            raise InputError(
-                f"cannot read the sweep {word!r}; give each key once, as KEY=A,B,C or KEY=MIN:MAX:COUNT"
-            )
+            raise InputError(f"cannot read the sweep {word!r}; give each key once, as KEY=A,B,C or KEY=MIN:MAX:COUNT")
         sweep[key] = values
     return sweep
 
 
 def members(models: Sequence[str], sweep: Mapping[str, Sequence[float]]) -> list[Member]:
     if (size := len(models) * math.prod(map(len, sweep.values()))) > MOST_MEMBERS:
-        raise InputError(
-            f"the family has {size:,} members, and the limit is {MOST_MEMBERS:,}; sweep fewer values"
-        )
+        raise InputError(f"the family has {size:,} members, and the limit is {MOST_MEMBERS:,}; sweep fewer values")
     family = []
     for model in models:
         name = get_force(model).name
@@ -69,16 +63,10 @@ def members(models: Sequence[str], sweep: Mapping[str, Sequence[float]]) -> list
         ]
         for key in sweep:
             if key not in (*own, *FITTED):
-                raise InputError(
-                    f"{name} has no parameter {key} to sweep; {suggestion(key, (*own, *FITTED))}"
-                )
+                raise InputError(f"{name} has no parameter {key} to sweep; {suggestion(key, (*own, *FITTED))}")
         if not (sweep.keys() <= set(own) or sweep.keys() <= set(FITTED)):
-            raise InputError(
-                "a sweep varies either the force's own parameters or those of nuclear matter; choose"
-            )
+            raise InputError("a sweep varies either the force's own parameters or those of nuclear matter; choose")
         for combination in product(*sweep.values()):
             values = dict(zip(sweep, combination, strict=True))
-            family.append(
-                Member(" ".join([name, *(f"{key}={x:.10g}" for key, x in values.items())]), model, values)
-            )
+            family.append(Member(" ".join([name, *(f"{key}={x:.10g}" for key, x in values.items())]), model, values))
     return family

@@ -59,18 +59,14 @@ def _lower_keys(table: Settings) -> Settings:
 def resolve_base(settings: Settings, preset: Callable[[str], Settings]) -> Settings:
     """The settings with those of the preset that `base` names, which `preset` looks up."""
     if settings.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(
-            f"format_version {settings['format_version']!r} is unknown to this release; upgrade nucleos"
-        )
+        raise InputError(f"format_version {settings['format_version']!r} is unknown to this release; upgrade nucleos")
     return _on_base(settings, preset(_text(settings, "base"))) if "base" in settings else settings
 
 
 def force_from_settings(settings: Settings) -> Force:
     if "form" not in settings:
         found = "".join(f" (found {key!r})" for key in settings if get_close_matches(key, ("form", "base")))
-        raise InputError(
-            f'missing key form{found}; add form = "skyrme", "apr" or "apr_ldp", or base = "a preset"'
-        )
+        raise InputError(f'missing key form{found}; add form = "skyrme", "apr" or "apr_ldp", or base = "a preset"')
     form = _text(settings, "form").lower()
     if form not in _FORMS:
         raise InputError(f"unknown form {form!r}; {suggestion(form, _FORMS)}")
@@ -95,9 +91,7 @@ def force_from_settings(settings: Settings) -> Force:
         tension=Tension(*tension) if tension else None,
         critical=CriticalCurve(*critical) if critical else None,
         masses=Masses(**{key: _number(key, value) for key, value in masses.items()}),
-        fixed_mass_number=_parameter(settings, "fixed_mass_number")
-        if "fixed_mass_number" in settings
-        else None,
+        fixed_mass_number=_parameter(settings, "fixed_mass_number") if "fixed_mass_number" in settings else None,
     )
 
 
@@ -112,16 +106,12 @@ def _on_base(settings: Settings, base: Settings) -> Settings:
     return merged
 
 
-def _check_keys(
-    table: Settings, required: Collection[str], optional: Collection[str], where: str = ""
-) -> None:
+def _check_keys(table: Settings, required: Collection[str], optional: Collection[str], where: str = "") -> None:
     missing = [key for key in required if key not in table]
     for key in table:
         if key not in required and key not in optional:
             unused = [*missing, *(key for key in (*required, *optional) if key not in table)]
-            raise InputError(
-                f"unknown key {key!r}{where}; {suggestion(key, unused or [*required, *optional])}"
-            )
+            raise InputError(f"unknown key {key!r}{where}; {suggestion(key, unused or [*required, *optional])}")
     if missing:
         raise InputError(f"missing key{'s' * (len(missing) > 1)} {', '.join(missing)}{where}")
 
@@ -129,9 +119,7 @@ def _check_keys(
 def _all_or_none(surface: Settings, keys: Sequence[str]) -> list[float]:
     given = {key: surface[key] for key in keys if key in surface}
     if given:
-        _check_keys(
-            given, keys, (), f" in [surface]; give all of {', '.join(keys)}, or none to have them computed"
-        )
+        _check_keys(given, keys, (), f" in [surface]; give all of {', '.join(keys)}, or none to have them computed")
     return [_number(key, value) for key, value in given.items()]
 
 

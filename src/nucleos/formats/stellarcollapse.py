@@ -79,8 +79,7 @@ _CONVENTIONS = {
     "convention_nuclei": "Abar and Zbar are means by number of the heavy nuclei; 1 and Ye where there are none",
     "convention_mean_field": "a free nucleon of momentum p has the energy m + p^2 / (2 meff) + U",
     "convention_phase": ", ".join(f"{phase.value} {phase.name.lower()}" for phase in Phase),
-    "convention_constructions": "sum of "
-    + ", ".join(f"{bit.value} {str(bit.name).lower()}" for bit in Construction),
+    "convention_constructions": "sum of " + ", ".join(f"{bit.value} {str(bit.name).lower()}" for bit in Construction),
 }
 
 
@@ -125,9 +124,7 @@ def lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> None:
     with path.open("w+b") as raw, h5py.File(raw, "w") as file:
         file.attrs.update(_CONVENTIONS)
         file.attrs.update(nucleos_version=recipe["nucleos_version"], recipe=json.dumps(recipe))
-        for name, count in zip(
-            ("pointsye", "pointstemp", "pointsrho", "have_rel_cs2"), (*grid.shape, 1), strict=True
-        ):
+        for name, count in zip(("pointsye", "pointstemp", "pointsrho", "have_rel_cs2"), (*grid.shape, 1), strict=True):
             file[name] = np.array([count], dtype=np.int32)
         for name, values, unit in (
             ("logrho", log_n + np.log10(_DENSITY), "log10(g/cm^3)"),
@@ -140,9 +137,9 @@ def lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> None:
             storage = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             storage.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
             storage.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-            file.create_dataset(name, grid.shape, np.int8 if name in _CODES else float, dcpl=storage).attrs[
-                "units"
-            ] = unit
+            file.create_dataset(name, grid.shape, np.int8 if name in _CODES else float, dcpl=storage).attrs["units"] = (
+                unit
+            )
 
 
 def offsets(path: Path) -> dict[str, int]:

@@ -51,16 +51,12 @@ class Reader:
             np.any(file.attrs.get("format_version", FORMAT_VERSION) != FORMAT_VERSION)
             and "nucleos_version" in file.attrs
         ):
-            raise self._error(
-                f"its format version, {file.attrs['format_version']}, is unknown; upgrade nucleos"
-            )
+            raise self._error(f"its format version, {file.attrs['format_version']}, is unknown; upgrade nucleos")
         self.ye, self.log_t, self.log_rho = (self._axis(name, count) for name, count in _AXES.items())
         self.shape = len(self.ye), len(self.log_t), len(self.log_rho)
         if math.prod(self.shape) > MOST_NODES:
             raise self._error(f"it declares {math.prod(self.shape):,} nodes, and the limit is {MOST_NODES:,}")
-        limits.check_memory(
-            _BYTES_A_NODE * math.prod(self.shape[1:]), f"one Ye of {path}", "is the file sound?"
-        )
+        limits.check_memory(_BYTES_A_NODE * math.prod(self.shape[1:]), f"one Ye of {path}", "is the file sound?")
         self._names = [
             *_REQUIRED.split(),
             *(name for name in COPIED if name in file and name not in _REQUIRED.split()),
@@ -68,8 +64,7 @@ class Reader:
         self._fields = {name: self._dataset(name, self.shape) for name in self._names}
         self._shift = self._scalar("energy_shift")
         self._epsilon = max(
-            np.finfo(np.result_type(self._fields[name].dtype, np.float32)).eps
-            for name in ("logpress", "logenergy")
+            np.finfo(np.result_type(self._fields[name].dtype, np.float32)).eps for name in ("logpress", "logenergy")
         )
         self.conventions = self._recognise()
 
@@ -94,9 +89,7 @@ class Reader:
         values = self._dataset(name, (int(count),))[()].astype(float)
         steps = np.diff(values)
         if not (
-            np.isfinite(values).all()
-            and (steps > 0).all()
-            and (abs(steps - steps[:1]) <= _EVEN * steps[:1]).all()
+            np.isfinite(values).all() and (steps > 0).all() and (abs(steps - steps[:1]) <= _EVEN * steps[:1]).all()
         ):
             raise self._error(f"the axis {name} does not rise in even steps")
         return values
@@ -125,9 +118,7 @@ class Reader:
 
         masses = NEUTRON_MASS, ATOMIC_MASS_UNIT
         with np.errstate(all="ignore"):
-            return min(
-                map(Conventions._make, product(masses, (True, False), (*masses, 0.0), [flagged])), key=misfit
-            )
+            return min(map(Conventions._make, product(masses, (True, False), (*masses, 0.0), [flagged])), key=misfit)
 
     def _read(self, index: int) -> dict[str, NDArray[Any]]:
         try:
@@ -195,6 +186,4 @@ def check(path: PathLike, *, threads: int | None = None) -> Report:
             closing(run(lambda i: audit_plane(reader.plane(i)), range(len(reader.ye)), pool)) as results,
         ):
             planes = dict(results)
-        return summarise(
-            map(planes.__getitem__, sorted(planes)), math.prod(reader.shape), reader.conventions._asdict()
-        )
+        return summarise(map(planes.__getitem__, sorted(planes)), math.prod(reader.shape), reader.conventions._asdict())

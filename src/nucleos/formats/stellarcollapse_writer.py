@@ -117,9 +117,7 @@ class _Journal:
         self.add(self.done)
 
     def add(self, finished: Mapping[int, dict[str, int]]) -> None:
-        self._file.writelines(
-            json.dumps({"row": row, "counts": counts}) + "\n" for row, counts in finished.items()
-        )
+        self._file.writelines(json.dumps({"row": row, "counts": counts}) + "\n" for row, counts in finished.items())
         self._file.flush()
         self.done = self.done | dict(finished)
 

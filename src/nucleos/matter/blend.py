@@ -30,9 +30,7 @@ class Blend:
     def __post_init__(self) -> None:
         for name, low, high in (("density", 1e-10, 0.03), ("width", 0.02, 2.0), ("tolerance", 1e-12, 0.01)):
             if not (isinstance(value := getattr(self, name), Real) and low <= value <= high):  # type: ignore[operator]
-                raise InputError(
-                    f"the blend's {name} = {value} is out of range; give a value from {low:g} to {high:g}"
-                )
+                raise InputError(f"the blend's {name} = {value} is out of range; give a value from {low:g} to {high:g}")
 
     @classmethod
     def from_file(cls, path: PathLike) -> Self:

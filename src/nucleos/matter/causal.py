@@ -67,10 +67,7 @@ def _known(model: Jet, volume: Variable, ye: Variable, T: Variable) -> Jet:
 @formula
 def _continued(end: CausalEnd, model: Jet, volume: Variable, ye: Variable, T: Variable) -> Expr:
     alpha = _scale(end, 1 / volume)
-    return (
-        alpha * (NEUTRON_MASS + _known(model, 1 / _inner_density(end, 1 / volume), ye, T / alpha))
-        - NEUTRON_MASS
-    )
+    return alpha * (NEUTRON_MASS + _known(model, 1 / _inner_density(end, 1 / volume), ye, T / alpha)) - NEUTRON_MASS
 
 
 @kernel
@@ -91,9 +88,7 @@ def _free_energy(t: Thermo, n: float) -> Jet:
 def _transform(end: CausalEnd, n: Array, T: Array, ye: Array, inner: Array, values: Array) -> None:
     for i in range(len(n)):
         x = values[:, i]
-        model = _free_energy(
-            Thermo(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11]), inner[i]
-        )
+        model = _free_energy(Thermo(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11]), inner[i])
         node = Node(1 / n[i], ye[i], T[i])
         store(thermodynamics(_continued(end, model, node.volume, node.ye, node.T), node), values, i)
 
@@ -143,14 +138,10 @@ def find_causal_end(baryons: Component, name: str, n_sat: float, unstable: float
     stiffness = (model.pressure / (model.n * (NEUTRON_MASS + model.energy))).min(axis=0)
     for i in range(last, -1, -1):
         for levelling in _LEVELLING:
-            end = CausalEnd(
-                float(densities[i]), min(float(fastest[i]), NEAR_LIGHT), float(stiffness[i]), levelling
-            )
+            end = CausalEnd(float(densities[i]), min(float(fastest[i]), NEAR_LIGHT), float(stiffness[i]), levelling)
             if unstable is not None and _inner_density(end, top) > unstable:
                 continue
             candidate, n = continued(baryons, end), np.geomspace(end.onset * 1.0001, top, 80)
             if _is_valid(_sample(candidate, n)) and _is_valid(_sample(with_leptons(candidate), n)):
                 return end
-    raise InputError(
-        f"{name} is unstable or acausal too near saturation to be continued; change its parameters"
-    )
+    raise InputError(f"{name} is unstable or acausal too near saturation to be continued; change its parameters")

@@ -144,7 +144,8 @@ def mixture(first: Matter, second: Matter, share: Array, ye: Array) -> Matter:
         numbers = (1 - share) * getattr(one, x) / getattr(one, a), share * getattr(two, x) / getattr(two, a)
         total = numbers[0] + numbers[1]
         second_part = np.divide(numbers[1], total, out=np.zeros_like(total), where=total > 0)
-        for name, absent in ((a, 1.0), (z, ye), *([("radius", 0.0)] if kind == "heavy" else [])):
+        means: dict[str, Any] = {a: 1.0, z: ye} | ({"radius": 0.0} if kind == "heavy" else {})
+        for name, absent in means.items():
             by_number = (1 - second_part) * getattr(one, name) + second_part * getattr(two, name)
             getattr(both, name)[:] = np.where(total > 0, by_number, absent)
     both.phase_code[:] = np.where(share > 0.5, two.phase_code, one.phase_code)
@@ -159,9 +160,7 @@ def thermodynamics(free_energy: Jet, node: Node) -> Thermo:
     (f_vv, f_vy, f_vt), (_, f_yy, f_yt), (_, _, f_tt) = free_energy.hessian
     mu_n = free_energy.value - node.volume * f_v - node.ye * f_ye
     dp_dn = f_vv * node.volume**2
-    return Thermo(
-        free_energy.value, -f_v, -f_t, mu_n, mu_n + f_ye, 0.0, dp_dn, -f_vt, -f_tt, -f_vy, -f_yt, f_yy
-    )
+    return Thermo(free_energy.value, -f_v, -f_t, mu_n, mu_n + f_ye, 0.0, dp_dn, -f_vt, -f_tt, -f_vy, -f_yt, f_yy)
 
 
 def require_finite(values: Array, nodes: Nodes, what: str) -> None:

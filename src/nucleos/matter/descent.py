@@ -112,9 +112,7 @@ def _grow(log_x: float, relative_step: float, log_seed: float) -> float:
 
 
 @kernel
-def _advance(
-    start: Configuration, step: Configuration, t: float, carriers: Carriers, node: Node
-) -> Configuration:
+def _advance(start: Configuration, step: Configuration, t: float, carriers: Carriers, node: Node) -> Configuration:
     """The configuration a fraction t along `step`."""
     u = start.x_heavy / (start.n_i * node.volume)
     log_seed = math.log(_SEED * t * t * (1 - u) * min(1.0, 10 * node.ye))
@@ -220,11 +218,7 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceil
         if hopeless or (vanishing and size < _VANISHED):
             outcome = DISSOLVED
             break
-        if (
-            convex
-            and not (hold or vanishing)
-            and (size < _TOLERANCE or last_size / 4 < size < _NOISY_TOLERANCE)
-        ):
+        if convex and not (hold or vanishing) and (size < _TOLERANCE or last_size / 4 < size < _NOISY_TOLERANCE):
             constrain(gradient, hessian, carriers, 7, slopes, curvatures)
             eliminate(slopes, curvatures, 4, 7)
             here, outcome = _advance(here, step, 1.0, carriers, node), MINIMUM

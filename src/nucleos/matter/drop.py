@@ -173,9 +173,7 @@ def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple
 
 
 @kernel
-def nucleus_size(
-    model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float
-) -> tuple[float, int]:
+def nucleus_size(model: DropModel, n_i: float, y_i: float, u: float, n_o: float, T: float) -> tuple[float, int]:
     """A, and the constructions that are in force."""
     surface = model.surface
     r = _virial_radius(_cold_tension(surface, y_i).value, n_i * y_i, shape(u).value).value

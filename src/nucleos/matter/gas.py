@@ -21,9 +21,7 @@ def log_quantum_concentration(functional: Functional, T: Variable) -> Expr:
 
 
 @formula
-def gas(
-    functional: Functional, x_n: Variable, x_p: Variable, x_alpha: Variable, volume: Variable, T: Variable
-) -> Expr:
+def gas(functional: Functional, x_n: Variable, x_p: Variable, x_alpha: Variable, volume: Variable, T: Variable) -> Expr:
     """Free energy (app_eq:Fu) of the mass fractions x in `volume`, all for each baryon of the matter."""
     alphas = x_alpha / 4
     free_volume = volume - alphas * ALPHA_VOLUME
@@ -52,9 +50,7 @@ def representable(log_x: Species) -> tuple[Species, Species]:
     top = max(larger, _LOG_TRACE)
     n, p = top + max(log_x.n - larger, _LOG_TRACE), top + max(log_x.p - larger, _LOG_TRACE)
     alpha = max(log_x.alpha, _LOG_TRACE)
-    return Species(math.exp(n), math.exp(p), math.exp(alpha)), Species(
-        log_x.n - n, log_x.p - p, log_x.alpha - alpha
-    )
+    return Species(math.exp(n), math.exp(p), math.exp(alpha)), Species(log_x.n - n, log_x.p - p, log_x.alpha - alpha)
 
 
 @kernel

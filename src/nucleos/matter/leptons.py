@@ -49,9 +49,7 @@ def _degenerate_pressure(mu: Variable, T: Variable) -> Expr:
     def density(mu: Expr) -> Expr:
         return _STATES * (mu**2 - m**2) ** 1.5
 
-    return cold + sum(
-        c * T ** (2 * k + 2) * derivative(density, mu, 2 * k + 1) for k, c in enumerate(_SOMMERFELD)
-    )
+    return cold + sum(c * T ** (2 * k + 2) * derivative(density, mu, 2 * k + 1) for k, c in enumerate(_SOMMERFELD))
 
 
 @vector_kernel

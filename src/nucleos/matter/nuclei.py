@@ -40,20 +40,20 @@ class _Start(NamedTuple):
     reach: float  # the density, in n_sat, at which it starts at Ye
     least_t_c: float  # of T; y_i moves toward 0.5 until T_c(y_i) is this high
     from_t: float  # of T_c0; colder matter has no use for this start
+    up_to_n: float  # of n_sat; nor has denser matter, whose gas would be too dense
 
 
 # benchmarks/convergence.py holds this list against random starts.
 _STARTS = (
-    _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0),  # matter that has separated as far as it can
-    _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0),  # the one-nucleus dilute limit
-    _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03),  # the same for the small proton-rich nuclei of warm matter
-    _Start(0.3, 0.995, 0.3, 0.2, 0.9, 0.0),  # softer mixtures, for the edge of the pasta: bubbles,
-    _Start(0.3, 0.5, 0.3, 0.2, 1.1, 0.0),  # faint slabs,
-    _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0),  # and two with fewer nuclei
-    _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3),
+    _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0, 0.8),  # matter that has separated as far as it can
+    _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0, 0.55),  # the one-nucleus dilute limit
+    _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03, 0.55),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.3, 0.995, 0.3, 0.2, 0.9, 0.0, 1.0),  # softer mixtures, for the edge of the pasta: bubbles,
+    _Start(0.3, 0.5, 0.3, 0.2, 1.1, 0.0, 0.62),  # faint slabs,
+    _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0, 0.66),  # and two with fewer nuclei
+    _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3, 0.55),
 )
 _DILUTE_STARTS = 3
-_DENSEST_TRACE = 0.55  # of n_sat; the barrier against a denser gas outweighs a trace of nuclei
 
 
 @kernel
@@ -77,12 +77,8 @@ def dominates(model: DropModel, found: Descent, node: Node) -> bool:
 @kernel
 def is_decisive(model: DropModel, found: Descent, uniform: Uniform, node: Node) -> bool:
     gain = uniform.free_energy.value - found.free_energy.value
-    steep = (
-        critical_temperature(model.surface, found.configuration.y_i) < _STEEP * model.surface.critical.t_c0
-    )
-    return dominates(model, found, node) or (
-        found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T and not steep
-    )
+    steep = critical_temperature(model.surface, found.configuration.y_i) < _STEEP * model.surface.critical.t_c0
+    return dominates(model, found, node) or (found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T and not steep)
 
 
 @kernel
@@ -137,16 +133,13 @@ def settle(model: DropModel, node: Node, start: Configuration, hold: bool, ceili
 def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
     """The lowest minimum that the starts lead to. It stalls only if they all do."""
     dilute = is_dilute(model, node)
-    ceiling = (
-        math.inf if dilute else uniform.free_energy.value
-    )  # a trace of nuclei gains too little to foresee
+    ceiling = math.inf if dilute else uniform.free_energy.value  # a trace of nuclei gains too little to foresee
     best = Descent(STALLED, uniform.free_energy, _guess(model, node, uniform, _STARTS[0]))
     for i in range(_DILUTE_STARTS if dilute else len(_STARTS)):
         start = _STARTS[i]
         if is_decisive(model, best, uniform, node):
             break
-        too_dense = start.share == _TRACE and node.volume * model.n_sat * _DENSEST_TRACE < 1
-        if too_dense or start.from_t * model.surface.critical.t_c0 > node.T:
+        if start.from_t * model.surface.critical.t_c0 > node.T or start.up_to_n * model.n_sat * node.volume < 1:
             continue
         found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE, ceiling)
         if found.outcome == best.outcome == MINIMUM:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,7 @@ from nucleos.numerics.intrinsics import stack_array
 _PASTA = (0.20, 0.36, 0.64, 0.80)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _UNBOUND = -1e9  # MeV: an alpha particle with this binding energy never forms
+_RELEASED: Any = np.False_  # for a literal False, Numba would compile the descent a second time
 _ZEROS = (0.0, 0.0, 0.0)
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -111,9 +112,7 @@ def _drop_composition(model: DropModel, node: Node, configuration: Configuration
     phase = Phase.NUCLEI.value
     for onset in _PASTA:
         phase += u >= onset
-    return _composition(
-        log_x, gas_mean_field(model.functional, x, gas_volume, node.T), nucleus, phase, node.ye
-    )
+    return _composition(log_x, gas_mean_field(model.functional, x, gas_volume, node.T), nucleus, phase, node.ye)
 
 
 @kernel
@@ -122,9 +121,7 @@ def _mixed_composition(model: _Model, ends: Coexistence, node: Node, out: Array,
     share = (ends.normal - node.volume) / (ends.normal - ends.dense)
     normal, dense = Node(ends.normal, node.ye, node.T), Node(ends.dense, node.ye, node.T)
     phase = Phase.PION_MIXED.value
-    a = _uniform_composition(
-        model.drop.functional, normal, solve_uniform(model.drop.functional, normal).log_x, phase
-    )
+    a = _uniform_composition(model.drop.functional, normal, solve_uniform(model.drop.functional, normal).log_x, phase)
     b = _uniform_composition(model.dense, dense, solve_uniform(model.dense, dense).log_x, phase)
     for row in range(COMPOSITION_FIELDS):
         out[row, column] = a[row] + share * (b[row] - a[row])
@@ -144,7 +141,7 @@ def _below_saturation(model: DropModel, node: Node, history: Array, known: int) 
     """The drop, and uniform matter unless the drop is sure to be lower."""
     unsolved = Jet(math.inf, _ZEROS, (_ZEROS, _ZEROS, _ZEROS))
     guess = _next_in_row(history, known)
-    found = settle(model, node, guess, np.False_, math.inf) if known else Descent(STALLED, unsolved, guess)
+    found = settle(model, node, guess, _RELEASED, math.inf) if known else Descent(STALLED, unsolved, guess)
     uniform = Uniform(unsolved, guess.log_x)
     if not dominates(model, found, node):
         uniform = solve_uniform(model.functional, node)
@@ -154,9 +151,7 @@ def _below_saturation(model: DropModel, node: Node, history: Array, known: int) 
 
 
 @entry_point
-def _solve(
-    model: _Model, n: Array, T: Array, ye: Array, in_rows: bool, thermo: Array, composition: Array
-) -> None:
+def _solve(model: _Model, n: Array, T: Array, ye: Array, in_rows: bool, thermo: Array, composition: Array) -> None:
     normal = model.drop.functional
     history = stack_array((_HISTORY, _HISTORY, _HISTORY, _HISTORY, _HISTORY, _HISTORY))
     known, too_thin = 0, False

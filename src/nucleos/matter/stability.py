@@ -99,9 +99,7 @@ def _mix(component: Component, search: Search, nodes: Nodes, matter: Matter) -> 
         return _Points(rows, n, thermo.free_energy, thermo.pressure, thermo.dp_dn)
 
     thermo = matter.thermo
-    asked = _Points(
-        row, nodes.n[index], thermo.free_energy[index], thermo.pressure[index], thermo.dp_dn[index]
-    )
+    asked = _Points(row, nodes.n[index], thermo.free_energy[index], thermo.pressure[index], thermo.dp_dn[index])
     left, right = _unstable_cells(points, _scan(points, search, asked, len(isotherms)), search)
     # An unstable spot between the lattice's points shows only at a node that falls in it.
     if (spots := asked.select(asked.dp_dn <= 0)).n.size:
@@ -117,9 +115,7 @@ def _mix(component: Component, search: Search, nodes: Nodes, matter: Matter) -> 
     if inside.any():
         used, which = np.unique(gap[inside], return_inverse=True)
         dilute, dense = (component(at(end.row[used], end.n[used])).select(which) for end in (left, right))
-        mixed = _lever_rule(
-            dilute, dense, left.n[gap[inside]], right.n[gap[inside]], nodes.select(index[inside])
-        )
+        mixed = _lever_rule(dilute, dense, left.n[gap[inside]], right.n[gap[inside]], nodes.select(index[inside]))
         matter.values[:, index[inside]] = mixed.values
 
 
@@ -175,9 +171,7 @@ def _convex_hull(
     while left.n.size:
         order = np.lexsort((left.n, left.row))
         left, right, solved = left.select(order), right.select(order), solved[order]
-        merges = (left.n[1:] <= right.n[:-1]) | (
-            solved[1:] & solved[:-1] & (left.pressure[1:] <= right.pressure[:-1])
-        )
+        merges = (left.n[1:] <= right.n[:-1]) | (solved[1:] & solved[:-1] & (left.pressure[1:] <= right.pressure[:-1]))
         begins = np.r_[True, ~merges | (left.row[1:] != left.row[:-1])]
         if begins.all() and solved.all():
             break
@@ -234,9 +228,7 @@ def _common_tangent(points: _Evaluate, left: _Points, right: _Points) -> tuple[_
             break
         trial = points(here.row, (here.n * np.exp(step)).clip(limits.DENSITY.low, limits.DENSITY.high))
         rise, noise = trial.gibbs(chord) - here.gibbs(chord), _ROUND_OFF * (abs(here.free_energy) + 10)
-        lower = np.where(
-            abs(rise) > noise, rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord)
-        )
+        lower = np.where(abs(rise) > noise, rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord))
         ends.put(both, trial.where(lower, here))
         reach[both] = np.where(lower, np.minimum(2 * reach[both], _STRIDE), abs(step) / 3)
     return ends.select(np.s_[:count]), ends.select(np.s_[count:]), active

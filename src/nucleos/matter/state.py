@@ -69,7 +69,7 @@ class State:
 
     @property
     def phase(self) -> Any:
-        """The name of the phase: uniform, nuclei, rods, slabs, tubes, bubbles, pion_mixed, pion_condensate, nse or mixed."""
+        """uniform, nuclei, rods, slabs, tubes, bubbles, mixed, pion_mixed, pion_condensate or nse."""
         names = _PHASE_NAMES[self.phase_code]
         return names if np.ndim(names) else str(names)
 

@@ -19,9 +19,7 @@ def motion(z: Variable, onset: float) -> Jet:
     if z <= onset:
         return Jet(z - 1, (1.0,), ((0.0,),))
     zero_point, thermal = math.exp(2 * (z - onset) / 3), math.exp(-2 * (z - onset))
-    return Jet(
-        (9 * zero_point - thermal) / 8, ((3 * zero_point + thermal) / 4,), (((zero_point - thermal) / 2,),)
-    )
+    return Jet((9 * zero_point - thermal) / 8, ((3 * zero_point + thermal) / 4,), (((zero_point - thermal) / 2,),))
 
 
 @kernel

@@ -49,18 +49,14 @@ def solve_uniform(functional: Functional, node: Node) -> Uniform:
         restore_traces(gradient, hessian, depth, node.T)
 
         alphas_are_free = log_odds < 0
-        constrain(
-            gradient, hessian, Carriers(common, rare if alphas_are_free else ALPHAS), 4, slopes, curvatures
-        )
+        constrain(gradient, hessian, Carriers(common, rare if alphas_are_free else ALPHAS), 4, slopes, curvatures)
         convex = eliminate(slopes, curvatures, 1, 4)
         amount = x.alpha if alphas_are_free else -x[rare]
         step = -slopes[0] / (curvatures[0, 0] * amount) * (1 + math.exp(-abs(log_odds)))
 
         converged = abs(step) < _TOLERANCE * max(1.0, abs(log_odds) / -_UNFELT)
         if convex and (converged or max(log_odds, log_odds + step) <= _UNFELT):
-            return Uniform(
-                trailing_jet(jet.value, slopes, curvatures, 1), _fractions(log_odds + step, node.ye)
-            )
+            return Uniform(trailing_jet(jet.value, slopes, curvatures, 1), _fractions(log_odds + step, node.ye))
         if step > 0:
             low = log_odds
         else:  # or NaN: the alphas overfill the volume

@@ -31,13 +31,9 @@ class UniformMatter(NamedTuple):
 def uniform_matter(model: Model, n: ArrayLike, y: ArrayLike, T: ArrayLike = 0.0) -> UniformMatter:
     """Nucleons with no clusters and no leptons, through any transition to a dense phase. Arguments broadcast."""
     force = get_force(model)
-    shape, nodes = limits.flat_points(
-        n=limits.DENSITY.check(n), T=_TEMPERATURE.check(T), y=_PROTON_FRACTION.check(y)
-    )
+    shape, nodes = limits.flat_points(n=limits.DENSITY.check(n), T=_TEMPERATURE.check(T), y=_PROTON_FRACTION.check(y))
     density, temperature, fraction = nodes
-    matter = SingleNucleus(force, None)(
-        Nodes(density, np.maximum(temperature, _COLD), fraction.clip(_ZERO, _ONE))
-    )
+    matter = SingleNucleus(force, None)(Nodes(density, np.maximum(temperature, _COLD), fraction.clip(_ZERO, _ONE)))
     thermo, composition = matter.thermo, matter.composition
     free_energy, entropy = (
         thermo.free_energy + fraction * force.masses.difference,

@@ -86,9 +86,7 @@ def cache_folder(*modules: str) -> Path | None:
     while pending:
         path = _SOURCE_ROOT.joinpath(*(name := pending.pop()).split(".")).with_suffix(".py")
         if name not in sources and path.exists():
-            sources[name] = b"".join(
-                part.read_bytes() for part in [path, *path.parent.glob(f"{path.stem}_*.json")]
-            )
+            sources[name] = b"".join(part.read_bytes() for part in [path, *path.parent.glob(f"{path.stem}_*.json")])
             pending += [match.decode() for match in _OWN_IMPORT.findall(sources[name])]
     digest = hashlib.sha256(repr((numba.__version__, scipy.__version__, sorted(sources.items()))).encode())
     if (root := _cache_root()) is None:

@@ -73,9 +73,7 @@ def call_address(_: Any, address: Any, parameters: Any, x: Any, y: Any, like: An
 def _power_of_two(_: Any, exponent: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         biased = builder.add(builder.fptosi(args[0], ir.IntType(32)), ir.IntType(32)(1023))
-        return builder.bitcast(
-            builder.shl(builder.zext(biased, ir.IntType(64)), ir.IntType(64)(52)), ir.DoubleType()
-        )
+        return builder.bitcast(builder.shl(builder.zext(biased, ir.IntType(64)), ir.IntType(64)(52)), ir.DoubleType())
 
     return types.float64(types.float64), emit
 

@@ -131,7 +131,7 @@ class Tape:
             return ZERO
         return reduce(lambda a, b: self._let(f"{a} * {b}"), [f for f in factors if f != ONE] or [ONE])
 
-    def _step(self, name: str, inputs: Sequence[str], first: Sequence[str], second: dict[tuple[int, int], str]) -> str:  # fmt: skip
+    def _step(self, name: str, inputs: Sequence[str], first: Sequence[str], second: dict[tuple[int, int], str]) -> str:
         """Note how `name` depends on those of its inputs that vary."""
         kept = [i for i, source in enumerate(inputs) if self._varies(source)]
         if kept and name not in inputs:

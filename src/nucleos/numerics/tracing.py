@@ -18,7 +18,7 @@ def _symbolic(path: str, annotation: Any) -> Any:
     """A symbol for an argument; for a named tuple, the same tuple filled with symbols."""
     if not (isinstance(annotation, type) and issubclass(annotation, tuple)):
         return sympy.Symbol(path)
-    constants = annotation(*(_symbolic(f"{path}.{name}", kind) for name, kind in get_type_hints(annotation).items()))  # type: ignore[call-arg] # fmt: skip
+    constants = annotation(*(_symbolic(f"{path}.{name}", kind) for name, kind in get_type_hints(annotation).items()))
     _PATHS[constants] = sympy.Symbol(path)
     return constants
 
@@ -41,9 +41,7 @@ def generate_jet(function: Callable[..., Expr]) -> Callable[..., Jet]:
     value, gradient, hessian = tape.differentiate(function(*args))
     rows = "".join(f"({', '.join(row)},), " for row in hessian)
     body = [*tape.lines, f"return Jet({value}, ({', '.join(gradient)},), ({rows}))"]
-    source = f"def {function.__name__}({', '.join(parameters)}):\n" + "".join(
-        f"    {line}\n" for line in body
-    )
+    source = f"def {function.__name__}({', '.join(parameters)}):\n" + "".join(f"    {line}\n" for line in body)
 
     filename = f"<jet of {function.__module__}.{function.__name__}>"
     linecache.cache[filename] = (len(source), None, source.splitlines(keepends=True), filename)

@@ -38,9 +38,7 @@ def coexist(functional: Functional, y_i: float, T: float, guess: Phases) -> Phas
         n_o, depth = representable(Species(log_n, log_p, 0.0))
         f_o, mu_o, h_o = bulk(functional, n_o.n, n_o.p, T)
         excess_n, excess_p = mu_i[0] - mu_o[0] - T * depth.n, mu_i[1] - mu_o[1] - T * depth.p
-        excess_pressure = (
-            n_i * ((1 - y_i) * mu_i[0] + y_i * mu_i[1]) - f_i - (n_o.n * mu_o[0] + n_o.p * mu_o[1] - f_o)
-        )
+        excess_pressure = n_i * ((1 - y_i) * mu_i[0] + y_i * mu_i[1]) - f_i - (n_o.n * mu_o[0] + n_o.p * mu_o[1] - f_o)
 
         # How the dense phase's potentials change with ln n_i. Both pressures follow by Gibbs and Duhem.
         slope_n, slope_p = (

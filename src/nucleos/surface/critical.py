@@ -44,6 +44,4 @@ def fit_critical_curve(force: Force, t_c: Array) -> CriticalCurve:
     if found.sum() < len(CriticalCurve._fields) or not found[0]:
         raise InputError(f"{force.name} has no liquid-gas transition, and so no nuclei; check its parameters")
     delta2 = (1 - 2 * FITTED_Y[found]) ** 2
-    return CriticalCurve(
-        float(t_c[0]), *np.polynomial.polynomial.polyfit(delta2, t_c[found] / t_c[0], 3).tolist()
-    )
+    return CriticalCurve(float(t_c[0]), *np.polynomial.polynomial.polyfit(delta2, t_c[found] / t_c[0], 3).tolist())

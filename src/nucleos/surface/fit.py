@@ -62,9 +62,7 @@ class NuclearSurface:
 
 def fitted_tension(surface: Surface, y_i: Array, T: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
-        h = np.where(
-            critical_temperature(surface, y_i) > T, abs(coolness(surface, y_i, T)) ** surface.tension.p, 0.0
-        )
+        h = np.where(critical_temperature(surface, y_i) > T, abs(coolness(surface, y_i, T)) ** surface.tension.p, 0.0)
         return h * cold_tension(surface, y_i)
 
 
@@ -92,9 +90,7 @@ def _compute(force: Force, profile: str, critical: CriticalCurve, t_c: Array) ->
     used = (sigma > _NEGLIGIBLE * sigma_s) & (critical_temperature(surface(np.array(_START)), y_i) > T)
     if profile == "woods-saxon":
         used &= y_i > LOWEST_FITTED_Y - 1e-9
-    fit = least_squares(
-        lambda x: fitted_tension(surface(x), y_i[used], T[used]) / sigma[used] - 1, _START, xtol=1e-12
-    )
+    fit = least_squares(lambda x: fitted_tension(surface(x), y_i[used], T[used]) / sigma[used] - 1, _START, xtol=1e-12)
     if not fit.success:
         raise ConvergenceError(f"the fit to the surface tension of {force.name} failed: {fit.message}")
     return NuclearSurface(surface(fit.x), computed, FITTED_Y, t_c, saturation_density(force))
@@ -110,7 +106,5 @@ def surface_parameters(force: Force, profile: str | None) -> Surface:
     t_c = critical_temperatures(force, FITTED_Y)
     critical = force.critical or fit_critical_curve(force, t_c)
     return (
-        Surface(force.tension, critical)
-        if force.tension
-        else _compute(force, "woods-saxon", critical, t_c).parameters
+        Surface(force.tension, critical) if force.tension else _compute(force, "woods-saxon", critical, t_c).parameters
     )

@@ -25,9 +25,7 @@ _TOLERANCE = 1e-4  # of the last step in the shape; sigma is corrected to its th
 _MAX_STRIDE = 0.3
 
 # Gauss's rule in t, with the density going as t^2 from the dilute phase: the gas's sqrt(n) is then smooth.
-_T, _WEIGHTS = (
-    0.5 * (x + shift) for x, shift in zip(np.polynomial.legendre.leggauss(32), (1, 0), strict=True)
-)
+_T, _WEIGHTS = (0.5 * (x + shift) for x, shift in zip(np.polynomial.legendre.leggauss(32), (1, 0), strict=True))
 _LOG_ODDS_RANGE, _LOG_ODDS_TOLERANCE = 64.0, 1e-6  # of protons to neutrons
 
 
@@ -55,9 +53,7 @@ class WoodsSaxon(NamedTuple):
 
 
 @kernel
-def make_interface(
-    functional: Functional, gradient: Functional, y_i: float, T: float, phases: Phases
-) -> Interface:
+def make_interface(functional: Functional, gradient: Functional, y_i: float, T: float, phases: Phases) -> Interface:
     n_n, n_p = (1 - y_i) * phases.n_i, y_i * phases.n_i
     f, (mu_n, mu_p, _), _ = bulk(functional, n_n, n_p, T)
     n_no, n_po = math.exp(phases.log_n_no) + _EMPTY, math.exp(phases.log_n_po) + _EMPTY
@@ -71,9 +67,7 @@ def _grand_potential(at: Interface, n_n: Variable, n_p: Variable) -> Expr:
 
 
 @formula
-def _gradient_energy(
-    at: Interface, n_n: Variable, n_p: Variable, slope_n: Variable, slope_p: Variable
-) -> Expr:
+def _gradient_energy(at: Interface, n_n: Variable, n_p: Variable, slope_n: Variable, slope_p: Variable) -> Expr:
     """eq:HS"""
     q_nn, q_np, q_pp = force_terms(at.gradient, n_n, n_p)
     return (q_nn * slope_n**2 + 2 * q_np * slope_n * slope_p + q_pp * slope_p**2) / 2

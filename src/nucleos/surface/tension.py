@@ -56,9 +56,7 @@ def _follow(
                 break
             at = make_interface(functional, gradient, y[i], temperature, phases)
             sigma, shape = (free_tension(at), shape) if free else woods_saxon_tension(at, shape)
-            store(
-                (sigma, phases.n_i, math.exp(phases.log_n_no), math.exp(phases.log_n_po)), out, i * len(T) + j
-            )
+            store((sigma, phases.n_i, math.exp(phases.log_n_no), math.exp(phases.log_n_po)), out, i * len(T) + j)
             if j == 0:
                 cold_phases, cold_shape = phases, shape
     return True

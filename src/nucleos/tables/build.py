@@ -79,9 +79,7 @@ def workers(threads: int | None, executor: Executor | None) -> Iterator[Executor
         with ThreadPoolExecutor(thread_count(threads)) as pool:
             yield pool
     elif threads is not None:
-        raise InputError(
-            "the workers of a scheduler or an executor have their own threads; leave out one of the two"
-        )
+        raise InputError("the workers of a scheduler or an executor have their own threads; leave out one of the two")
     else:
         yield executor
 
@@ -142,9 +140,7 @@ def build_table(eos: EOS, grid: Grid | str | None, threads: int | None, executor
         warn_if_unstable(grid, eos)
     else:
         grid = stable_part(Grid.named("standard" if grid is None else str(grid)), eos)
-    limits.check_memory(
-        8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block"
-    )
+    limits.check_memory(8 * len(FIELD_NAMES) * grid.size, "the table", "`nucleos table` writes it block by block")
     fields = {name: np.empty(grid.shape, np.int8 if name in CODES else float) for name in FIELD_NAMES}
     with (
         workers(threads, executor) as pool,

@@ -75,9 +75,7 @@ class Report:
         lines = []
         for finding in self.findings:
             if finding.count:
-                extent = ", ".join(
-                    f"{axis} {low:.4g} to {high:.4g}" for axis, (low, high) in finding.extent.items()
-                )
+                extent = ", ".join(f"{axis} {low:.4g} to {high:.4g}" for axis, (low, high) in finding.extent.items())
                 worst = ", ".join(f"{axis} = {finding.worst[axis]:.6g}" for axis in finding.extent)
                 lines += [
                     f"{'FAULT' if finding.is_fault else 'Warning'}: {finding.meaning} at {finding.count:,} nodes",
@@ -107,9 +105,7 @@ def audit_plane(plane: Plane) -> list[Finding]:
             by = np.nan_to_num(np.abs(test.by[i_t, i_n]), nan=0.0).astype(float)
             axes = {"n": plane.n[i_n], "T": plane.T[i_t], "Ye": np.full(len(by), plane.ye)}
             finding.count = len(by)
-            finding.extent = {
-                axis: [float(values.min()), float(values.max())] for axis, values in axes.items()
-            }
+            finding.extent = {axis: [float(values.min()), float(values.max())] for axis, values in axes.items()}
             finding.worst = {axis: float(values[by.argmax()]) for axis, values in axes.items()} | {
                 "by": float(by.max())
             }
@@ -120,9 +116,7 @@ def summarise(planes: Iterable[list[Finding]], nodes: int, conventions: dict[str
     totals: dict[str, Finding] = {}
     for findings in planes:
         for finding in findings:
-            totals.setdefault(finding.test, Finding(finding.test, finding.meaning, finding.is_fault)).add(
-                finding
-            )
+            totals.setdefault(finding.test, Finding(finding.test, finding.meaning, finding.is_fault)).add(finding)
     return Report(nodes, list(totals.values()), conventions)
 
 
@@ -145,18 +139,17 @@ def _order(plane: Plane) -> Iterator[_Test]:
     f, T = plane.fields, plane.T[:, None]
     energy, entropy, pressure = f["energy"], f["entropy"], f["pressure"]
     least_rise = np.minimum(f["ds_dt"][:-1], f["ds_dt"][1:]) * np.diff(T, axis=0)
-    for name, values, expected, grain in (
+    tests: tuple[tuple[str, Array, Array, Any], ...] = (
         ("energy", energy, least_rise * T[:-1], plane.energy_grain[1:]),
         ("entropy", entropy, least_rise, plane.relative_grain * abs(entropy[1:])),
-    ):
+    )
+    for name, values, expected, grain in tests:
         step = np.diff(values, axis=0)
         fails = (step < 0) | ((step == 0) & ~((expected > 0) & (expected < _LAST_DIGITS * grain)))
         yield _Test(f"{name}_rises", f"the {name} does not rise with T", fails, step)
 
     step = np.diff(pressure, axis=1) / pressure[:, 1:]
-    yield _Test(
-        "pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step
-    )
+    yield _Test("pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step)
 
     # A code that inverts e(T) may land on any T at which the column has this energy.
     highest_before = np.fmax.accumulate(energy, axis=0)
@@ -191,22 +184,16 @@ def _identities(plane: Plane) -> Iterator[_Test]:
     )
 
     residual, size = euler_residual(plane)
-    yield _Test(
-        "euler", "the Euler relation fails (MeV)", abs(residual) > _EULER[0] + _EULER[1] * size, residual
-    )
+    yield _Test("euler", "the Euler relation fails (MeV)", abs(residual) > _EULER[0] + _EULER[1] * size, residual)
     mismatch = np.maximum(abs(f["muhat"] - f["mu_n"] + f["mu_p"]), abs(f["munu"] - f["mu_e"] + f["muhat"]))
     tolerance = _EULER[0] + _EULER[1] * (abs(f["mu_n"]) + abs(f["mu_e"]))
-    yield _Test(
-        "potentials", "muhat or munu contradicts the potentials (MeV)", mismatch > tolerance, mismatch
-    )
+    yield _Test("potentials", "muhat or munu contradicts the potentials (MeV)", mismatch > tolerance, mismatch)
 
     adiabatic = f["dp_dn"] + (f["dp_dt"] / plane.n) ** 2 / f["ds_dt"]
     from_gamma = f["gamma"] * f["pressure"] / plane.n
     from_cs2 = f["cs2"] * (plane.baryon_mass + f["energy"] + f["pressure"] / plane.n)
     mismatch = np.maximum(abs(from_gamma - adiabatic), abs(from_cs2 - from_gamma)) / abs(from_gamma)
-    yield _Test(
-        "sound_speed", "gamma or c_s^2 contradicts the other derivatives", mismatch > _ALGEBRA, mismatch
-    )
+    yield _Test("sound_speed", "gamma or c_s^2 contradicts the other derivatives", mismatch > _ALGEBRA, mismatch)
 
 
 def _against_differences(values: Array, x: Array, stored: Array, grain: Any) -> Array:

@@ -55,9 +55,7 @@ class Grid:
         object.__setattr__(self, "log_t", _axis("log10 T", log_t, limits.TEMPERATURE, logarithmic=True))
         object.__setattr__(self, "ye", _axis("Ye", ye, limits.ELECTRON_FRACTION, logarithmic=False))
         if self.size > MOST_NODES:
-            raise InputError(
-                f"the grid has {self.size:,} nodes, and the limit is {MOST_NODES:,}; lower the counts"
-            )
+            raise InputError(f"the grid has {self.size:,} nodes, and the limit is {MOST_NODES:,}; lower the counts")
 
     @classmethod
     def named(cls, name: str) -> Self:
@@ -108,7 +106,7 @@ def _axis_from_file(file: Namelist, stem: str) -> tuple[float, float, int]:
         steps = (high - low) * file.number(key := f"steps_per_decade_in_{stem[-1]}")
     if not 0 <= steps < MOST_POINTS_ON_AN_AXIS or abs(steps - round(steps)) > _WHOLE:
         raise InputError(
-            f"{key} does not divide {low:g} to {high:g} into a whole number of steps, at most {MOST_POINTS_ON_AN_AXIS:,}"
+            f"{key} does not divide {low:g} to {high:g} into at most {MOST_POINTS_ON_AN_AXIS:,} whole steps"
         )
     return low, high, round(steps) + 1
 
@@ -131,9 +129,7 @@ def _axis(name: str, given: Any, allowed: limits.Range, logarithmic: bool) -> Ax
             f"{name} from {low} to {high} is {problem}; stay within {ends[0]:.4g} to {ends[1]:.4g}"
         ) from None
     if count == 1 and low != high:
-        raise InputError(
-            f"the {name} axis has one point but two ends; make MIN equal MAX, or raise the count"
-        )
+        raise InputError(f"the {name} axis has one point but two ends; make MIN equal MAX, or raise the count")
     if count > 1 and high - low < _FINEST_STEP * (count - 1):
         raise InputError(f"the {name} axis, from {low} to {high}, does not rise; MIN must be less than MAX")
     return Axis(float(low), float(high), int(count))

@@ -63,9 +63,7 @@ class Conditions(NamedTuple):
 def make_ensemble(nuclides: Nuclides, debye_onset: float) -> Ensemble:
     a, z = nuclides.a.astype(float), nuclides.z.astype(float)
     energy = -nuclides.binding - z * (NEUTRON_MASS - PROTON_MASS)
-    log_states = np.log(2 * nuclides.spin + 1) + 1.5 * np.log(
-        (a * NEUTRON_MASS + energy) / (2 * math.pi * HBAR_C**2)
-    )
+    log_states = np.log(2 * nuclides.spin + 1) + 1.5 * np.log((a * NEUTRON_MASS + energy) / (2 * math.pi * HBAR_C**2))
     # (3/5) (Z^2 e^2 / r) (u/2 - 3/2 u^(1/3)), with u = n_e A / (Z n_0) (Schneider, Roberts & Ott 2017)
     coulomb = np.where(z > 2, 0.6 * z**2 * E_SQUARED / np.cbrt(3 * a / (4 * math.pi * NUCLEAR_DENSITY)), 0.0)
     filling = a / (np.maximum(z, 1) * NUCLEAR_DENSITY)

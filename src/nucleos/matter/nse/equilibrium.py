@@ -81,9 +81,7 @@ def _residuals(chosen: Chosen, count: int, top: Levels, log_n: float) -> tuple[_
 
 
 @kernel
-def _bracketed(
-    x: float, residual: float, slope: float, low: float, high: float
-) -> tuple[float, float, float]:
+def _bracketed(x: float, residual: float, slope: float, low: float, high: float) -> tuple[float, float, float]:
     """A step toward the root of a function that changes sign once, upward; and the narrowed bracket."""
     low, high = (low, x) if residual > 0 else (x, high)
     reach = 10 + abs(x)  # MeV

@@ -79,14 +79,12 @@ class Nuclides:
         """From the paths of SROEOS's three data files."""
         from nucleos.matter.nse.sroeos_files import read_nuclides
 
-        return cls(*read_nuclides(nuclide_list, isotopes, partition), source="SROEOS's data files")
+        return cls(*read_nuclides(nuclide_list, isotopes, partition), "SROEOS's data files")
 
     def select(self, names: Iterable[str]) -> Self:
         """The named nuclides, and the two nucleons."""
         if isinstance(names, str):
-            raise InputError(
-                f"give the nuclides as a list of names, such as ['he4', 'fe56'], not {names!r:.40}"
-            )
+            raise InputError(f"give the nuclides as a list of names, such as ['he4', 'fe56'], not {names!r:.40}")
         index = {key: i for i, key in enumerate(zip(self.z.tolist(), self.a.tolist(), strict=True))}
         chosen = {0, 1}
         for name in names:
@@ -113,12 +111,10 @@ class Nuclides:
 def _shipped(beyond_measured: int | None) -> Nuclides:
     with np.load(DATA_FILE) as data:
         z, a, measured = data["z"].astype(np.int64), data["a"].astype(np.int64), data["measured"]
-        properties = (data[name].astype(float) for name in ("binding", "spin", "curvatures"))
-        nuclides = Nuclides(z, a, *properties, source=str(data["source"]))  # type: ignore[misc]
+        binding, spin, curvatures = (data[name].astype(float) for name in ("binding", "spin", "curvatures"))
+        nuclides = Nuclides(z, a, binding, spin, curvatures, str(data["source"]))
     heaviest = np.zeros(z.max() + 1, np.int64)
     np.maximum.at(heaviest, z[measured], a[measured])
     return (
-        nuclides
-        if beyond_measured is None
-        else nuclides._subset(a <= heaviest[z] + beyond_measured, nuclides.source)
+        nuclides if beyond_measured is None else nuclides._subset(a <= heaviest[z] + beyond_measured, nuclides.source)
     )

@@ -29,9 +29,7 @@ def spline_coefficients(curvatures: Array) -> Array:
     coefficients = np.zeros((len(KNOTS), 4, curvatures.shape[1]))
     coefficients[:, 2], coefficients[:-1, 3] = second, np.diff(second, axis=0) / step
     coefficients[1:, 1] = np.cumsum(step * (second[:-1] + second[1:]) / 2, axis=0)
-    coefficients[1:, 0] = np.cumsum(
-        step * coefficients[:-1, 1] + step**2 * (2 * second[:-1] + second[1:]) / 6, axis=0
-    )
+    coefficients[1:, 0] = np.cumsum(step * coefficients[:-1, 1] + step**2 * (2 * second[:-1] + second[1:]) / 6, axis=0)
     return coefficients
 
 
@@ -49,9 +47,7 @@ def fit_curvatures(T: Array, log_g: Array) -> Array:
     inner = KNOTS[1:-1]
     used = inner < T[-1] * 1.2
     design = log_partition(spline_coefficients(np.diag(1 / inner)), T)[:, used]  # in the heat capacities
-    kinks = (
-        np.diff(np.eye(used.sum()), 2, axis=0) * (_SMOOTHING / (1 + (2 * inner[used][1:-1]) ** 4))[:, None]
-    )
+    kinks = np.diff(np.eye(used.sum()), 2, axis=0) * (_SMOOTHING / (1 + (2 * inner[used][1:-1]) ** 4))[:, None]
     # Tables for higher temperatures join on unevenly, and at the drip lines they imply a negative heat capacity.
     trust = np.where(T < 11 * MEV_PER_GK, 1.0, 0.05)
     curvatures = np.zeros((len(inner), log_g.shape[1]))

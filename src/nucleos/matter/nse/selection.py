@@ -5,7 +5,7 @@ that one of its members could have become common, so a node costs little more th
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +42,7 @@ class Groups(NamedTuple):
 class Chosen(NamedTuple):
     """Arrays whose first entries hold the nuclides that matter at a node; the light ones always do."""
 
-    index: NDArray[np.uint64]  # unsigned, which spares each use a test for counting from the end
+    nuclide: NDArray[np.uint64]  # unsigned, which spares each use a test for counting from the end
     a: Array
     q: Array
     log_states: Array
@@ -109,8 +109,8 @@ def _bound_groups(groups: Groups, at: Conditions) -> None:
 
 
 @inline_kernel
-def _take(ensemble: Ensemble, row: Row, i: int, eta: float, chosen: Chosen, count: int) -> None:
-    chosen.index[count], chosen.a[count], chosen.q[count] = i, ensemble.a[i], row.q[i]
+def _take(ensemble: Ensemble, row: Row, i: int, eta: float, chosen: Chosen, count: Any) -> None:
+    chosen.nuclide[count], chosen.a[count], chosen.q[count] = i, ensemble.a[i], row.q[i]
     chosen.log_states[count], chosen.eta[count] = row.log_states[i], eta
 
 
@@ -202,6 +202,4 @@ def has_lattice(chosen: Chosen, count: int, debye_onset: float) -> bool:
 
 @kernel
 def relative_levels(top: Levels, reference: float) -> Levels:
-    return Levels(
-        math.exp(top.plus - reference), math.exp(top.minus - reference), math.exp(top.neutral - reference)
-    )
+    return Levels(math.exp(top.plus - reference), math.exp(top.minus - reference), math.exp(top.neutral - reference))

@@ -87,7 +87,7 @@ def _read_partition(path: PathLike) -> dict[tuple[int, int], list[float]]:
     return entries
 
 
-def read_nuclides(nuclide_list: PathLike, isotopes: PathLike, partition: PathLike) -> tuple[Any, ...]:
+def read_nuclides(nuclide_list: PathLike, isotopes: PathLike, partition: PathLike) -> tuple[Any, Any, Any, Any, Any]:
     """The arrays of `Nuclides`. Where a nuclide stands twice, the first is its ground state."""
     nuclei = sorted(set(read_list(nuclide_list)) - {(0, 1), (1, 1)})
     bindings: dict[tuple[int, int], float] = {}
@@ -98,9 +98,7 @@ def read_nuclides(nuclide_list: PathLike, isotopes: PathLike, partition: PathLik
     for z, a in nuclei:
         for path, table in ((isotopes, bindings), (partition, levels)):
             if z == 0 or (z, a) not in table:
-                raise InputError(
-                    f"{path} has no usable entry for Z = {z}, A = {a}; add it, or take it off the list"
-                )
+                raise InputError(f"{path} has no usable entry for Z = {z}, A = {a}; add it, or take it off the list")
 
     rows = np.array([[0.5] + [1.0] * len(_T9)] * 2 + [levels[key] for key in nuclei])
     log_g = np.log(rows[:, 1:]).T

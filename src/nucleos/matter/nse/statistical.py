@@ -50,9 +50,7 @@ from nucleos.numerics.formula import Expr, Jet, Variable, formula, log, primitiv
 from nucleos.numerics.intrinsics import stack_array
 from nucleos.numerics.newton import eliminate, trailing_jet
 
-_LOG_TRACE = (
-    -200.0
-)  # charged nuclides are counted as at least this common, so that d(mu_q)/d(Ye) stays finite
+_LOG_TRACE = -200.0  # charged nuclides are counted as at least this common, so that d(mu_q)/d(Ye) stays finite
 _NONE = 1e-280  # fewer nuclei than this for each baryon have no mean A and Z in float64
 _NEAR = 1.0  # in ln n and ln T together. The equilibrium is unique, so a guess changes only the effort.
 _DEBYE = float(Construction.DEBYE_LATTICE)
@@ -113,7 +111,7 @@ class _Terms(NamedTuple):
 @vector_kernel
 def _gather(ensemble: Ensemble, row: Row, chosen: Chosen, count: int, T: float, terms: _Terms) -> None:
     pressure, entropy, entropy_pull, ds_dt, lattice_linear, lattice_root = terms
-    index, log_n, log_states = chosen.index, chosen.log_n, chosen.log_states
+    index, log_n, log_states = chosen.nuclide, chosen.log_n, chosen.log_states
     for k in range(count):
         entropy[k], ds_dt[k] = row.entropy[index[k]], row.ds_dt[index[k]] + 1.5 / T
         lattice_linear[k], lattice_root[k] = (
@@ -159,16 +157,12 @@ def _pressure(chosen: Chosen, terms: _Terms, found: Equilibrium, node: Node) -> 
         qq, qe, qt, et = qq + yields * q * q, qe + yields * q * e, qt + yields * q * t, et + yields * e * t
         ee += yields * e * e + n_i * (cubic / 9 - linear)
         tt += yields * t * t + n_i * terms.ds_dt[k]
-    return Jet(
-        p, (p_b, p_q, p_e, p_t), ((bb, bq, be, bt), (bq, qq, qe, qt), (be, qe, ee, et), (bt, qt, et, tt))
-    )
+    return Jet(p, (p_b, p_q, p_e, p_t), ((bb, bq, be, bt), (bq, qq, qe, qt), (be, qe, ee, et), (bt, qt, et, tt)))
 
 
 @kernel
 def _thermodynamics(pressure: Jet, potentials: Potentials, node: Node) -> Thermo:
-    jet = _minus_free_energy(
-        pressure, node.ye, potentials.mu_b, potentials.mu_q, node.volume, node.ye, node.T
-    )
+    jet = _minus_free_energy(pressure, node.ye, potentials.mu_b, potentials.mu_q, node.volume, node.ye, node.T)
     gradient, hessian = stack_array(jet.gradient), stack_array(jet.hessian)
     gradient[:2] = 0.0  # by the solver's logarithmic conditions, which round-off here would only blur
     eliminate(gradient, hessian, 2, 5)
@@ -202,9 +196,7 @@ def _composition(ensemble: Ensemble, chosen: Chosen, found: Equilibrium, node: N
     x_alpha = _sums(chosen, fractions, ye, *ensemble.alpha)[1]
     below = _sums(chosen, fractions, ye, NUCLEONS, ensemble.alpha[0])
     above = _sums(chosen, fractions, ye, ensemble.alpha[1], ensemble.light)
-    x_light, a_light, z_light = _mean_nucleus(
-        below[0] + above[0], below[1] + above[1], below[2] + above[2], ye
-    )
+    x_light, a_light, z_light = _mean_nucleus(below[0] + above[0], below[1] + above[1], below[2] + above[2], ye)
     x_heavy, a_heavy, z_heavy = _mean_nucleus(*_sums(chosen, fractions, ye, ensemble.light, found.size), ye)
     constructions = _DEBYE if has_lattice(chosen, found.size, ensemble.debye_onset) else 0.0
     radius = (3 * a_heavy / (4 * math.pi * NUCLEAR_DENSITY)) ** (1 / 3) if x_heavy > 0 else 0.0
@@ -258,10 +250,7 @@ def _solve(
         is_close = True
         if in_rows and known:
             guess = Potentials(extrapolate(history, 0, known), extrapolate(history, 1, known))
-        elif (
-            ye[i] == anchor.ye
-            and abs(math.log(T[i] / anchor.T)) + abs(math.log(n[i] * anchor.volume)) < _NEAR
-        ):
+        elif ye[i] == anchor.ye and abs(math.log(T[i] / anchor.T)) + abs(math.log(n[i] * anchor.volume)) < _NEAR:
             guess = anchor_potentials
         else:
             guess, is_close = _first_guess(ensemble, row, node), False
@@ -281,4 +270,4 @@ def _solve(
             for k in range(len(log_densities)):  # the nuclides that were left out are classical
                 log_densities[k, i] = row.log_states[k] + motion_potential(ensemble, row, at, k) / node.T
             for k in range(found.size):
-                log_densities[chosen.index[k], i] = chosen.log_n[k]
+                log_densities[chosen.nuclide[k], i] = chosen.log_n[k]

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: table test lint benchmarks
+
+table: $(VENV)/.installed
+	$(BIN)/nucleos table APR $(FLAGS)
+
+# The first line compiles the kernels once, for all the processes of the tests.
+test: $(VENV)/.test-tools
+	$(BIN)/nucleos point APR --n 1e-3 --t 1 --ye 0.3 > /dev/null
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: $(VENV)/.installed
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/convergence.py
+	$(BIN)/python benchmarks/forces.py
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# pyghl declares PyTorch, which it does not need here. Where it has no wheel, its one test is skipped.
+$(VENV)/.test-tools: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	-$(BIN)/pip install --quiet --no-deps pyghl
+	touch $@

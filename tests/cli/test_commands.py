@@ -1,0 +1,98 @@
+import csv
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import pytest
+from helpers import TINY, assert_refused, run, run_json
+
+import nucleos
+
+ROOT = Path(__file__).parents[2]
+POINT = ["--n", "1e-4", "--t", "1", "--ye", "0.4"]
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, nucleos.cli; print({'numpy', 'numba', 'sympy', 'h5py'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_point(apr):
+    printed = run_json("point", "apr", *POINT, "--abundances")
+    assert (printed["pressure"], printed["phase"]) == (apr.state(1e-4, 1, 0.4).pressure, "nse")
+    assert sum(printed["abundances"].values()) == pytest.approx(1)
+    assert re.search(r"phase +nuclei\n", run("point", "APR", *POINT, "--sna-only").stdout)
+
+
+def test_point_with_chosen_nuclides_and_blend(tmp_path):
+    (listing := tmp_path / "list.txt").write_text("he4, Fe56\n")
+    printed = run_json("point", "APR", *POINT, "--nuclides", listing, "--blend-density", "0.02", "--blend-width", "0.1")
+    assert (printed["a_heavy"], printed["z_heavy"]) == pytest.approx((56, 26))
+
+
+def test_models_matter_and_surface():
+    assert len(run_json("models")) == 14
+    assert run_json("matter", "NRAPR") == nucleos.matter_parameters("NRAPR")._asdict()
+    assert "230 +- 20" in run("matter", ROOT / "examples/my_force.toml").stdout
+    assert {"sigma_s", "lambda", "q", "p", "t_c0", "s_s", "a_s"} <= run_json("surface", "SLy4").keys()
+
+
+def test_from_a_fit_to_a_checked_table(tmp_path):
+    assert run("fit", "--l-sym", 50, "-o", "mine.toml", cwd=tmp_path).returncode == 0
+    assert nucleos.matter_parameters(tmp_path / "mine.toml").l_sym == pytest.approx(50)
+    built = run("table", "mine.toml", *TINY, cwd=tmp_path)
+    assert "12 x 6 x 2 nodes" in built.stdout and "100%" in built.stderr
+    assert run("check", "mine.h5", cwd=tmp_path).returncode == 0
+    with h5py.File(tmp_path / "mine.h5", "r+") as file:
+        file["entropy"][0, 0, 0] = -1
+    assert run("check", "mine.h5", cwd=tmp_path).returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["table", "ARP"], "did you mean APR?"),
+        (["table", "missing.toml"], "missing.toml"),
+        (["table", "APR", "--grid", "corse"], "did you mean coarse?"),
+        (["table", "APR", "--log-n", "-20", "0", "10"], "out of range"),
+        (["table", "APR", "--ye", "0.1", "0.5", "1000000"], "count"),
+        (["table", "APR", "--threads", "0"], "threads"),
+        (["table", "APR", "-o", "no/such/folder.h5"], "does not exist"),
+        (["table", "APR", "-o", "."], "not a regular file"),
+        (["table", "APR", "--sna-only", "--nse-only"], "exclude each other"),
+        (["table", "APR", "--format", "compose"], "stellarcollapse"),
+        (["point", "APR", "--n", "nan", "--t", "1", "--ye", "0.3"], "not finite"),
+        (["point", "APR", "--n", "0.1", "--t", "1"], "--ye"),
+        (["check", "missing.h5"], "missing.h5"),
+        (["family", "APR", "-o", "out", "--sweep", "lsym=1,2"], "did you mean l_sym?"),
+        (["tabel"], "tabel"),
+    ],
+)
+def test_a_mistake_ends_in_one_line_and_leaves_nothing(tmp_path, words, cause):
+    assert_refused(run(*words, cwd=tmp_path), cause)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_family_has_an_index_and_keeps_its_finished_tables(tmp_path):
+    (force := tmp_path / "force.toml").write_text('base = "NRAPR"\nname = "=evil"\n')
+    words = ["family", force, "--sweep", "m_eff=0.7:1.3:3", "-o", tmp_path / "family", *TINY]
+    assert run(*words).returncode == 0
+    with (tmp_path / "family/index.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert [row["name"] for row in rows] == ["'=evil m_eff=0.7", "'=evil m_eff=1", "'=evil m_eff=1.3"]
+    assert "effective mass" in rows[2]["refused"] and float(rows[0]["l_sym"]) == pytest.approx(59.635, abs=1e-3)
+    table = tmp_path / "family" / rows[0]["file"]
+    written = table.stat().st_mtime_ns
+    assert run(*words).returncode == 0 and table.stat().st_mtime_ns == written
+    assert "another recipe" in run(*words, "--sna-only").stderr
+
+
+def test_the_python_in_the_docs_runs(tmp_path):
+    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    blocks = [
+        block for page in pages for block in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+    ]
+    assert blocks
+    subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, check=True)

@@ -1,0 +1,110 @@
+"""Builds that are interrupted, run out of disk, or lose a worker."""
+
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import h5py
+import numpy as np
+import pytest
+from helpers import COMMAND, assert_refused, run
+
+GRID = ["--ye", "0.1", "0.5", "5"]
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plain") / "plain.h5"
+    assert run("table", "NRAPR", *GRID, "-o", path).returncode == 0
+    return path
+
+
+def same_numbers(first, second):
+    with h5py.File(first) as a, h5py.File(second) as b:
+        return (
+            set(a) == set(b)
+            and all(np.array_equal(a[name], b[name]) for name in a)
+            and a.attrs["check"] == b.attrs["check"]
+        )
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def start_and_get_under_way(path, *flags):
+    words = [*COMMAND, "table", "NRAPR", *GRID, "-o", path, *flags]
+    process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    journal = path.with_name(f".{path.name}.journal")
+    wait_until(lambda: journal.exists() and journal.read_text().count("\n") > 1)
+    return process
+
+
+def test_a_killed_build_resumes_under_its_own_recipe_only(plain, tmp_path):
+    process = start_and_get_under_way(path := tmp_path / "table.h5", "--threads", "1")
+    process.send_signal(signal.SIGSTOP)
+    assert_refused(run("table", "NRAPR", *GRID, "-o", path), "another build")
+    process.kill()
+    process.communicate()
+    assert not path.exists()
+    assert_refused(run("table", "NRAPR", *GRID, "-o", path, "--sna-only"), "another recipe", "nse")
+    assert "Resuming" in run("table", "NRAPR", *GRID, "-o", path).stderr
+    assert same_numbers(path, plain) and list(tmp_path.iterdir()) == [path]
+
+
+def test_an_interrupt_leaves_the_older_file(tmp_path):
+    (path := tmp_path / "table.h5").write_text("old")
+    assert_refused(run("table", "NRAPR", "-o", path), "--force")
+    process = start_and_get_under_way(path, "--force", "--threads", "1")
+    process.terminate()
+    assert "Traceback" not in process.communicate()[1]
+    assert (process.returncode, path.read_text()) == (130, "old")
+
+
+def test_a_full_disk_leaves_the_older_file_and_nothing_else(plain, tmp_path):
+    (path := tmp_path / "table.h5").write_text("old")
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10**7, 10**7))
+
+    assert_refused(run("table", "NRAPR", *GRID, "-o", path, "--force", preexec_fn=limit_files), "cannot write")
+    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_cluster_that_loses_a_worker(plain, tmp_path):
+    from distributed import Client
+
+    def dask(module, *words):
+        return subprocess.Popen(
+            [
+                sys.executable,
+                "-m",
+                f"distributed.cli.{module}",
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                *words,
+            ]
+        )
+
+    listing = ["--scheduler-file", str(tmp_path / "scheduler.json"), "--dashboard-address", "127.0.0.1:0"]
+    processes = [dask("dask_scheduler", "--port", "0", *listing)]
+    processes += [dask("dask_worker", "--nthreads", "1", "--no-nanny", *listing) for _ in range(2)]
+    try:
+        with Client(scheduler_file=listing[1], timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        processes.append(build := start_and_get_under_way(path := tmp_path / "table.h5", "--scheduler", address))
+        assert build.poll() is None
+        processes[1].kill()
+        assert "No faults" in build.communicate(timeout=200)[0]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert same_numbers(path, plain)

@@ -1,0 +1,114 @@
+from dataclasses import replace
+
+import pytest
+
+import nucleos
+from nucleos.forces.catalogue import preset_names
+from nucleos.forces.toml_file import format_toml
+
+TOML = 'form = "skyrme"\nt0 = -2719.7\nt1 = 417.64\nt2 = -66.687\nt3 = 15042.0\nx0 = 0.16154\nx1 = -0.047986\nx2 = 0.02717\nx3 = 0.13611\nsigma = 0.14416\n'  # noqa: E501
+NAMELIST = """! two density-dependent terms
+&Skyrme_Type
+  skyrme_parametrization_type = 1, non_local_terms = 2,
+/
+&SKYRME_COEFFICIENTS
+  Coeff_a = -700.d0, Coeff_b = -110.D0,
+  Coeff_c = 900.d0, 30, Coeff_d = 0, 5.,
+  Coeff_delta = 1.25d0, 2.d0,
+  Coeff_alpha1 = 10, Coeff_alpha2 = 50,
+/
+"""
+
+
+def load(tmp_path, text, name="force.toml", encoding="utf-8"):
+    (path := tmp_path / name).write_bytes(text.encode(encoding))
+    return nucleos.get_force(path)
+
+
+def test_names_in_any_letter_case():
+    assert nucleos.get_force("sly4") == nucleos.get_force("SLy4")
+    with pytest.raises(nucleos.InputError, match="did you mean NRAPR"):
+        nucleos.get_force("NRAPRR")
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_every_force_survives_being_written(tmp_path, name):
+    force = replace(nucleos.get_force(name), name='a "name"\nform = 1.d0 \\ é')
+    assert load(tmp_path, format_toml(force)) == force
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (TOML, "utf-8"),
+        (TOML.replace("\n", "\r\n\r\n"), "utf-8-sig"),
+        (TOML, "utf-16"),
+        (TOML.upper(), "utf-8"),
+        ("# caf\xe9\n" + TOML, "cp1252"),
+        (
+            TOML.replace("15042.0", "1.5042D+04").replace("0.14416", ".14416d0").replace("-2719.7", "-27197.d-1"),
+            "utf-8",
+        ),
+    ],
+)
+def test_a_file_as_people_save_it(tmp_path, text, encoding):
+    assert load(tmp_path, text, encoding=encoding).parameters() == nucleos.get_force("NRAPR").parameters()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TOML.replace("sigma", "sigam"), "unknown key 'sigam'; did you mean sigma"),
+        (TOML.replace("x2 = 0.02717\n", ""), "missing key x2"),
+        (TOML.replace("form", "from"), "missing key form"),
+        (TOML.replace("417.64", '"417.64"'), "t1 must be a finite number"),
+        (TOML.replace("417.64", "nan"), "t1 must be a finite number"),
+        (TOML.replace("15042.0", "[15042.0, 1.0]"), "same length"),
+        (TOML + "[surface]\nsigma_s = 1.1\n", "missing keys lambda, q, p"),
+        (TOML + "t0 = 1\n", "not valid TOML"),
+        ("format_version = 2\n" + TOML, "upgrade nucleos"),
+        ('base = "APR"\np22 = 1.0\n', "unknown key 'p22'"),
+        (NAMELIST.replace("Coeff_b", "Coef_b"), "did you mean coeff_b"),
+        (NAMELIST.replace("900.d0, 30", "900.d0"), "coeff_c must be 2 finite numbers"),
+        (NAMELIST[:-3], "not a valid namelist"),
+        ("\0\1\2", "not a text file"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file(tmp_path, text, message):
+    with pytest.raises(nucleos.InputError, match=f"force.toml.*{message}"):
+        load(tmp_path, text)
+
+
+def test_a_changed_preset_loses_its_surface(tmp_path):
+    changed, renamed = (
+        load(tmp_path, 'base = "apr"\np1 = 338\n'),
+        load(tmp_path, 'base = "apr"\nname = "mine"\n'),
+    )
+    assert (changed.p1, changed.p2, changed.tension, changed.critical) == (338.0, -382.0, None, None)
+    assert renamed.tension == nucleos.get_force("APR").tension
+
+
+def test_a_namelist_with_several_terms(tmp_path):
+    force = load(tmp_path, NAMELIST.replace("\n", "\r\n"), "force.in", "utf-8-sig")
+    assert (force.a, force.b, force.delta) == ((-700, 900, 30), (-110, 0, 5), (2, 2.25, 3))
+    assert (force.q_nn, force.q_np) == (60, 105)
+
+
+def test_the_default_gradient_terms_are_skyrmes_for_x1_and_x2_of_zero():
+    standard = nucleos.get_force("SQMC700")
+    derived = replace(standard, q_nn=None, q_np=None)
+    assert (derived.q_nn, derived.q_np) == pytest.approx((standard.q_nn, standard.q_np))
+
+
+@pytest.mark.parametrize("name", sorted(set(preset_names()) - {"APR", "APR_LDP", "SkAPR"}))
+def test_presets_are_the_files_of_sroeos(reference, name):
+    theirs, ours = nucleos.get_force(reference / f"sroeos/inputs/list_{name}.in"), nucleos.get_force(name)
+    for key, value in ours.parameters().items():
+        assert theirs.parameters()[key] == pytest.approx(value, rel=1e-8)
+    assert (theirs.tension, theirs.fixed_mass_number) == (ours.tension, ours.fixed_mass_number)
+    assert theirs.masses == pytest.approx(ours.masses, rel=1e-7)
+
+
+def test_the_grid_and_transition_files_of_sroeos(reference):
+    assert nucleos.Grid.from_file(reference / "sroeos/inputs/space.in") == nucleos.Grid()
+    assert nucleos.Blend.from_file(reference / "sroeos/inputs/transition.in") == nucleos.Blend(1e-4, 0.33, 1e-4)

@@ -1,0 +1,76 @@
+"""What several test modules share."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+
+COMMAND = [sys.executable, "-m", "nucleos"]
+TINY = ["--log-n", "-6", "-0.5", "12", "--log-t", "-1", "1.5", "6", "--ye", "0.1", "0.5", "2"]
+
+
+def run(*words, **options):
+    return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, check=False, **options)
+
+
+def run_json(*words):
+    result = run(*words, "--json")
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def assert_refused(result, *words):
+    """A user's mistake ends with one line and the status 2."""
+    assert result.returncode == 2, result.stderr
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    for word in words:
+        assert word in result.stderr
+
+
+def random_points(count, seed=0):
+    random = np.random.default_rng(seed)
+    return (
+        10 ** random.uniform(-14, 1, count),
+        10 ** random.uniform(-3, np.log10(350), count),
+        random.uniform(0.001, 0.7, count),
+    )
+
+
+def sums(state):
+    """The baryon and the charge sum, less what they should be."""
+    baryons = state.x_n + state.x_p + state.x_alpha + state.x_light + state.x_heavy
+    charge = state.x_p + state.x_alpha / 2
+    charge = charge + state.x_light * state.z_light / state.a_light + state.x_heavy * state.z_heavy / state.a_heavy
+    return np.abs(baryons - 1), np.abs(charge - state.ye)
+
+
+def assert_derivatives(eos, n, T, ye, step=1e-4, tolerance=2e-6):
+    """Every first and second derivative against differences of fourth order."""
+    offsets, weights = np.array([-2, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12
+    state = eos.state(n, T, ye)
+    by_n, by_t = eos.state(n * (1 + step * offsets), T, ye), eos.state(n, T * (1 + step * offsets), ye)
+    by_ye = eos.state(n, T, ye * (1 + step * offsets))
+
+    def slope(values, x):
+        return weights @ values / (step * x)
+
+    def mu(s):
+        return s.mu_p + s.mu_e - s.mu_n
+
+    def close(exact, values, x):
+        noise = 1e-13 * (np.abs(values).max() + (10 if values is by_t.free_energy else 0)) / (step * x)
+        assert abs(exact - slope(values, x)) <= tolerance * abs(exact) + noise
+
+    close(state.pressure / n**2, by_n.free_energy, n)
+    close(-state.entropy, by_t.free_energy, T)
+    close(mu(state), by_ye.free_energy, ye)
+    close(state.dp_dn, by_n.pressure, n)
+    close(state.dp_dt, by_t.pressure, T)
+    close(state.dp_dye, by_ye.pressure, ye)
+    close(state.ds_dt, by_t.entropy, T)
+    close(state.ds_dye, by_ye.entropy, ye)
+    close(state.dmu_dye, mu(by_ye), ye)
+    gibbs = state.free_energy + state.pressure / n
+    assert abs(gibbs - state.mu_n - ye * mu(state)) < 1e-10 * (1 + abs(state.free_energy))
+    return state

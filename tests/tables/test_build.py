@@ -1,0 +1,55 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+
+import nucleos
+
+
+def test_the_named_grids():
+    coarse, standard, fine = map(nucleos.Grid.named, ("coarse", "standard", "FINE"))
+    assert standard == nucleos.Grid() and standard.shape == (66, 163, 391)
+    assert fine.log_n.values()[::2] == pytest.approx(standard.log_n.values())
+    assert standard.ye.values()[::5] == pytest.approx(coarse.ye.values())
+
+
+@pytest.mark.parametrize(
+    ("axes", "message"),
+    [
+        ({"log_n": (-20, 0, 5)}, "out of range"),
+        ({"log_n": (0, -5, 5)}, "does not rise"),
+        ({"log_t": (0, np.nan, 5)}, "not finite"),
+        ({"ye": (0.1, 0.5, 0)}, "count"),
+        ({"ye": (0.1, 0.5, 2.5)}, "whole number"),
+        ({"ye": (0.1, 0.5, 1)}, "one point"),
+        ({"ye": (0.1, 0.5)}, "three numbers"),
+        ({"log_n": (-5, 0, 10**5), "log_t": (0, 1, 10**5)}, "limit"),
+    ],
+)
+def test_an_absurd_grid_is_refused(axes, message):
+    with pytest.raises(nucleos.InputError, match=message):
+        nucleos.Grid(**axes)
+
+
+def test_a_node_is_what_the_point_alone_gives(apr, small_table):
+    random = np.random.default_rng(0)
+    mixed = np.argwhere(small_table.fields["constructions"] > 0)[::4]
+    node = tuple(np.r_[random.integers(small_table.grid.shape, size=(600, 3)), mixed].T)
+    log_n, log_t, ye = (axis.values() for axis in small_table.grid.axes)
+    state = apr.state(10 ** log_n[node[2]], 10 ** log_t[node[1]], ye[node[0]])
+    for name, values in small_table.fields.items():
+        assert values[node] == pytest.approx(getattr(state, name), rel=1e-8, abs=1e-12), name
+
+
+def test_threads_and_processes_give_the_same_numbers(apr, small_table):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        others = apr.table(small_table.grid, threads=1), apr.table(small_table.grid, executor=processes)
+    for other in others:
+        assert all(np.array_equal(values, other.fields[name]) for name, values in small_table.fields.items())
+
+
+def test_a_named_grid_ends_where_the_force_turns_unstable(caplog):
+    table = nucleos.EOS("SkAPR", nse=False).table("coarse")
+    assert 1.2 < 10**table.grid.log_n.high < 1.52
+    assert "SkAPR turns mechanically unstable above 1.52" in caplog.text
