@@ -6,6 +6,8 @@ from hypothesis import settings
 
 import nucleos
 
+pytest.register_assert_rewrite("helpers")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -12,7 +12,7 @@ from nucleos.matter.leptons import leptons
 
 def pairs(n, T, ye=0.5):
     """The thermodynamics at one point, and the photons' pressure."""
-    thermo = Thermo(*leptons(Nodes(np.array([n]), np.array([T]), np.array([ye])))[:, 0])
+    thermo = Thermo(*leptons(Nodes(*np.array([[n], [T], [ye]], float)))[:, 0])
     return thermo, np.pi**2 * T**4 / (45 * HBAR_C**3)
 
 

@@ -64,7 +64,7 @@ def table(
 
 
 def file_name(name: str) -> str:
-    return (re.sub(r"[^\w.+=-]+", "_", name).strip("._-")[:100] or "table") + ".h5"
+    return (re.sub(r"[^\w.+=-]+", "_", name).strip("._-+=")[:100] or "table") + ".h5"
 
 
 def build(eos: "EOS", path: Path, given: Mapping[str, Any], executor: Executor | None) -> tuple[dict[str, Any], str]:

@@ -92,7 +92,8 @@ def _logarithm(values: NDArray[np.float64], nodes: Nodes, what: str) -> NDArray[
     if not values.min() > 0:
         raise InputError(
             f"the format stores the logarithm of {what}, which is not positive at "
-            f"{nodes.describe(int(np.argmin(values > 0)))}; include the leptons, use --causal, or end the grid below that density"
+            f"{nodes.describe(int(np.argmin(values > 0)))}; "
+            "include the leptons, use --causal, or end the grid below that density"
         )
     return np.log10(values)
 

@@ -170,7 +170,7 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceil
 
     With `hold`, the nuclei keep their volume until the rest has settled. Otherwise a rough start would
     shed its nuclei before they had found their best density and charge. A descent that clearly
-    bottoms out above `ceiling` is given up.
+    bottoms out, or is stuck, above `ceiling` is given up.
     """
     slopes = stack_array(_ZEROS)
     curvatures = stack_array((_ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS, _ZEROS))
@@ -232,4 +232,6 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceil
             -void_step if 1 - u > 1e-2 else -void_step / 4,
         )
         trial = _advance(here, step, t, carriers, node)
+    if outcome == STALLED and ceiling < lowest < math.inf:
+        outcome = DISSOLVED
     return Descent(outcome, trailing_jet(lowest, slopes, curvatures, 4), here)

@@ -37,7 +37,7 @@ from nucleos.numerics.intrinsics import stack_array
 # The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
 _PASTA = (0.20, 0.36, 0.64, 0.80)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
-_UNBOUND = -1e9  # MeV: an alpha particle with this binding energy never forms
+_UNBOUND = -2e4  # MeV: an alpha particle with this binding energy never forms
 _RELEASED: Any = np.False_  # for a literal False, Numba would compile the descent a second time
 _ZEROS = (0.0, 0.0, 0.0)
 _HISTORY = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

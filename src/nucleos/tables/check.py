@@ -139,7 +139,7 @@ def _order(plane: Plane) -> Iterator[_Test]:
     f, T = plane.fields, plane.T[:, None]
     energy, entropy, pressure = f["energy"], f["entropy"], f["pressure"]
     least_rise = np.minimum(f["ds_dt"][:-1], f["ds_dt"][1:]) * np.diff(T, axis=0)
-    tests: tuple[tuple[str, Array, Array, Any], ...] = (
+    tests: tuple[tuple[str, Array, Any, Any], ...] = (
         ("energy", energy, least_rise * T[:-1], plane.energy_grain[1:]),
         ("entropy", entropy, least_rise, plane.relative_grain * abs(entropy[1:])),
     )

@@ -45,9 +45,13 @@ def fit_curvatures(T: Array, log_g: Array) -> Array:
     from scipy.optimize import nnls
 
     inner = KNOTS[1:-1]
-    used = inner < T[-1] * 1.2
-    design = log_partition(spline_coefficients(np.diag(1 / inner)), T)[:, used]  # in the heat capacities
-    kinks = np.diff(np.eye(used.sum()), 2, axis=0) * (_SMOOTHING / (1 + (2 * inner[used][1:-1]) ** 4))[:, None]
+    # The unknowns are the heat capacities at the knots. The data hardly constrain the last, so it follows the
+    # one before, as for a gas of fermions.
+    last = min(int(np.searchsorted(inner, T[-1])), len(inner) - 1)
+    basis = np.diag(1 / inner)[:, :last]
+    basis[last, last - 1] = basis[last - 1, last - 1]
+    design = log_partition(spline_coefficients(basis), T)
+    kinks = np.diff(np.eye(last), 2, axis=0) * (_SMOOTHING / (1 + (2 * inner[1 : last - 1]) ** 4))[:, None]
     # Tables for higher temperatures join on unevenly, and at the drip lines they imply a negative heat capacity.
     trust = np.where(T < 11 * MEV_PER_GK, 1.0, 0.05)
     curvatures = np.zeros((len(inner), log_g.shape[1]))
@@ -55,5 +59,5 @@ def fit_curvatures(T: Array, log_g: Array) -> Array:
         weight = trust / (1 + (log_g[:, i] / 5) ** 2)  # large values are the least certain
         matrix = np.vstack([design * weight[:, None], kinks])
         target = np.r_[log_g[:, i] * weight, np.zeros(len(kinks))]
-        curvatures[used, i] = nnls(matrix, target, maxiter=100 * len(inner))[0] / inner[used]
+        curvatures[:, i] = basis @ nnls(matrix, target, maxiter=100 * len(inner))[0]
     return curvatures
