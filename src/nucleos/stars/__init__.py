@@ -1,0 +1,1 @@
+"""Beta equilibrium, and the structure of neutron stars."""

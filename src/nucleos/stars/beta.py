@@ -1,0 +1,107 @@
+"""Matter in equilibrium under the weak interaction."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nucleos import limits
+from nucleos.eos import EOS
+from nucleos.errors import InputError
+from nucleos.matter.component import Construction, Nodes
+from nucleos.matter.state import State
+from nucleos.stars.equilibrium import Edge, Matter, Problem, check_conditions, problem
+from nucleos.stars.medium import Medium, Source, medium_of
+
+_BATCH = 8192  # points; the search holds ten states for each
+
+
+@dataclass(frozen=True, eq=False)
+class BetaEquilibrium:
+    """Each field is a number, or an array of the shape of the points asked for. Units are those of `State`."""
+
+    n: Any
+    T: Any
+    ye: Any
+    proton_fraction: Any
+    """Ye plus the muon fraction."""
+    muon_fraction: Any
+    neutrino_fraction: Any
+    """Electron neutrinos less their antineutrinos, for each baryon."""
+    mu_nu: Any
+    energy: Any
+    """With the muons and the neutrinos, like the entropy and the pressure."""
+    entropy: Any
+    pressure: Any
+    state: Any
+    """The source's own `State` at the proton fraction: without neutrinos, and with electrons in place of muons."""
+
+
+def beta_equilibrium(
+    source: Source,
+    n: ArrayLike,
+    *,
+    T: ArrayLike | None = None,
+    entropy: ArrayLike | None = None,
+    lepton_fraction: ArrayLike | None = None,
+    muons: bool = False,
+    outside: str = "raise",
+) -> BetaEquilibrium:
+    """The matter of a model, an EOS or a table in which mu_n + mu_nu = mu_p + mu_e. The arguments broadcast.
+
+    T, entropy: give one, or neither for the source's lowest T.
+    lepton_fraction: trap neutrinos, with this many electrons and electron neutrinos for each baryon. Otherwise they
+        escape, and mu_nu = 0.
+    muons: in cold matter.
+    outside: "raise" or "nan", for a point whose equilibrium lies beyond the source's range of Ye or T.
+    """
+    if outside not in ("raise", "nan"):
+        raise InputError(f'outside must be "raise" or "nan", not {outside!r:.40}')
+    check_conditions(T, entropy, lepton_fraction, muons)
+    medium = medium_of(source)
+    shape, points = problem(medium, n, T, entropy, lepton_fraction, bool(muons))
+    matter = _in_batches(points, np.arange(len(points.n)))
+    state = None
+    if isinstance(eos := medium.source, EOS):
+        state = _with_mixed_phases(eos, points, matter)
+    lost = matter.edge != Edge.NONE
+    if lost.any() and outside == "raise":
+        raise InputError(_beyond(medium, matter.select(lost.argmax())))
+
+    def shaped(values: Any, name: str) -> Any:
+        masked = values if name == "n" or values.dtype != float else np.where(lost, np.nan, values)
+        return limits.reshaped(masked, shape)
+
+    values = matter._asdict() | {"ye": matter.proton_fraction - matter.muon_fraction}
+    values = {field.name: shaped(values[field.name], field.name) for field in fields(BetaEquilibrium)[:-1]}
+    if isinstance(medium.source, EOS):
+        state = State(*(shaped(getattr(state, field.name), field.name) for field in fields(State)))
+    else:
+        state = medium.source.state(n=values["n"], T=values["T"], ye=values["proton_fraction"], outside=outside)
+    return BetaEquilibrium(**values, state=state)
+
+
+def _in_batches(points: Problem, index: Any) -> Matter:
+    return Matter.joined(*map(points.solve, np.array_split(index, len(index) // _BATCH + 1)))
+
+
+def _with_mixed_phases(eos: EOS, points: Problem, matter: Matter) -> State:
+    """Solve again, in place, the few points that fell in a mixed phase. Returns the states of all."""
+    state = eos._evaluate(Nodes(matter.n, matter.T, matter.proton_fraction))
+    if (mixed := np.flatnonzero(state.constructions & Construction.COMMON_TANGENT)).size:
+        again = _in_batches(replace(points, medium=points.medium._replace(evaluate=eos._evaluate)), mixed)
+        states = eos._evaluate(Nodes(again.n, again.T, again.proton_fraction))
+        for old, new in zip((*matter, *vars(state).values()), (*again, *vars(states).values()), strict=True):
+            old[mixed] = new
+    return state
+
+
+def _beyond(medium: Medium, point: Matter) -> str:
+    limit = medium.ye if point.edge in (Edge.LOWEST_YE, Edge.HIGHEST_YE) else medium.T
+    side, value = ("below", limit.low) if point.edge in (Edge.LOWEST_YE, Edge.LOWEST_T) else ("above", limit.high)
+    where = f"n = {point.n:.6g} fm^-3" + (f" and T = {point.T:.6g} MeV" if limit is medium.ye else "")
+    return (
+        f"at {where} the equilibrium of {medium.name} lies {side} its range, which ends at "
+        f'{f"{limit.name} = {value:.3g} {limit.unit}".rstrip()}; leave the point out, or pass outside="nan"'
+    )

@@ -1,0 +1,84 @@
+"""One face for the two sources of three-dimensional matter, an `EOS` and a `Table`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from nucleos import limits
+from nucleos.eos import EOS
+from nucleos.errors import InputError
+from nucleos.forces.catalogue import Model
+from nucleos.forces.soundness import unstable_density
+from nucleos.limits import Range
+from nucleos.matter.blend import Blend, blended
+from nucleos.matter.causal import continued
+from nucleos.matter.component import Component, Nodes
+from nucleos.matter.leptons import with_leptons
+from nucleos.matter.state import State
+from nucleos.tables.barotrope import Barotrope
+from nucleos.tables.table import Table
+
+Source: TypeAlias = Model | EOS | Table
+"""A model's name, its file or its force; an EOS; or a table."""
+
+# The free energy holds ln Ye, so this stands for pure neutron matter. It moves the energy by under 1e-8 MeV.
+NO_PROTONS = 1e-12
+
+
+class Medium(NamedTuple):
+    source: EOS | Table
+    name: str
+    recipe: Mapping[str, Any]
+    n: Range
+    T: Range
+    ye: Range
+    stable_to: float  # fm^-3
+    evaluate: Callable[[Nodes], Any]
+    """The attributes of `State`. For an EOS this is matter of one phase, 30 times cheaper than its mixed phases."""
+
+
+def medium_of(source: Source) -> Medium:
+    if isinstance(source, Barotrope):
+        raise InputError(
+            f"{source.name or 'this barotrope'} is one-dimensional, so its T and composition are fixed; "
+            "give a model or a three-dimensional table"
+        )
+    medium = _of_table(source) if isinstance(source, Table) else _of_eos(source)
+    if medium.recipe.get("leptons") is False:
+        raise InputError(f"{medium.name} has no electrons, so no beta equilibrium; make it with leptons")
+    return medium
+
+
+def _of_table(table: Table) -> Medium:
+    needed = ("pressure", "energy", "entropy", "mu_n", "mu_p", "mu_e")
+    if missing := [name for name in needed if name not in table.fields]:
+        raise InputError(f"{table.name} lacks {', '.join(missing)}, which beta equilibrium needs; use a full table")
+    if len(table.ye) < 2:
+        raise InputError(f"{table.name} has one value of Ye, and beta equilibrium needs a range; use a full table")
+    n, T, ye = (
+        limit._replace(low=float(axis[0]), high=float(axis[-1]))
+        for limit, axis in (
+            (limits.DENSITY, table.n),
+            (limits.TEMPERATURE, table.T),
+            (limits.ELECTRON_FRACTION, table.ye),
+        )
+    )
+    return Medium(table, table.name, table.recipe, n, T, ye, n.high, lambda nodes: table.state(**nodes._asdict()))
+
+
+def _of_eos(source: Model | EOS) -> Medium:
+    eos = source if isinstance(source, EOS) else EOS(source)
+    recipe = eos.recipe()
+    baryons: Component = continued(eos._single_nucleus, eos._causal_end) if eos._causal_end else eos._single_nucleus
+    if eos._ensemble is not None:
+        baryons = blended(eos._ensemble, baryons, eos._blend or Blend()) if recipe["sna"] else eos._ensemble
+    matter = with_leptons(baryons)
+    return Medium(
+        eos,
+        eos.force.name,
+        recipe,
+        limits.DENSITY,
+        limits.TEMPERATURE,
+        limits.ELECTRON_FRACTION._replace(low=NO_PROTONS),
+        (None if recipe["causal"] else unstable_density(eos.force)) or limits.DENSITY.high,
+        lambda nodes: State.from_matter(nodes, matter(nodes)),
+    )

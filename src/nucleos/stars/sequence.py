@@ -1,0 +1,163 @@
+"""The sequence of static neutron stars, from the lightest to the heaviest."""
+
+import logging
+import math
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from nucleos.errors import InputError
+from nucleos.limits import Range
+from nucleos.numerics.arrays import Array
+from nucleos.stars.medium import Source
+from nucleos.stars.slices import barotrope
+from nucleos.stars.star import Figures, Star, Structure
+from nucleos.tables.barotrope import Barotrope
+
+MOST_STARS = 100_000
+CANONICAL_MASS = 1.4
+
+_LOWEST_CENTRE = 0.05  # fm^-3; the lightest cold star has two or three times this, and hot ones have more
+_SURVEY_STEP = 0.2  # in ln P_c
+_AFTER_JUMP = np.array([0.0, 0.003, 0.02, 0.08])  # in ln P_c: a stable branch may end this soon after a jump
+_TOLERANCE = 1e-6  # in ln P_c, at the maximum
+_CRUSTLESS = 1e-6  # fm^-3; the crust below this density is about 0.1 km deep
+_PRESSURE_SHARE = 0.3  # of the stars are spread evenly in ln P_c, and the others in mass
+
+log = logging.getLogger("nucleos")
+
+
+@dataclass(frozen=True, eq=False)
+class Stars(Figures):
+    """Arrays by rising central density. A figure that the source does not reach is NaN."""
+
+    stable: Any
+    """Whether the mass rises with the central density. It may not, after a strong phase transition."""
+    name: str
+    heaviest: Star
+    """The last of the sequence."""
+    m_max: float
+    r_max: float
+    m_causal: float
+    """The mass above which sound is faster than light somewhere in the star; NaN if it never is."""
+    notes: tuple[str, ...]
+    """The warnings that were logged."""
+    _survey: tuple[Array, Array] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<{len(self.mass)} stars of {self.name}, from {self.mass[0]:.3f} to {self.mass[-1]:.3f} solar masses>"
+
+    @property
+    def r_14(self) -> float:
+        return self._canonical("radius")
+
+    @property
+    def lambda_14(self) -> float:
+        return self._canonical("tidal_deformability")
+
+    def _canonical(self, name: str) -> float:
+        reached = self._survey[1][0] <= CANONICAL_MASS <= self.heaviest.mass
+        return getattr(self.at_mass(CANONICAL_MASS), name) if reached else math.nan
+
+    def at_mass(self, mass: float) -> Star:
+        """The stable star of this gravitational mass; of twins, the less dense."""
+        centres, masses = self._survey
+        if np.ndim(mass):
+            raise InputError("at_mass takes one mass; give a single number")
+        mass = float(Range("mass", masses[0], masses[-1], "solar masses").check(mass).clip(masses[0], masses[-1]))
+        above = max(int(np.argmax(masses >= mass)), 1)
+        return self._structure.star(brentq(lambda x: self._structure.mass(x) - mass, *centres[above - 1 : above + 1]))
+
+
+def neutron_stars(
+    source: Source | Barotrope,
+    *,
+    T: float | None = None,
+    entropy: float | None = None,
+    lepton_fraction: float | None = None,
+    muons: bool = False,
+    count: int = 100,
+) -> Stars:
+    """`count` stars of a model, an EOS, a table or a barotrope. The other keywords are those of `barotrope`."""
+    check_count(count)
+    matter = barotrope(source, T=T, entropy=entropy, lepton_fraction=lepton_fraction, muons=muons)
+    structure = Structure(matter)
+    centres, masses = _survey(structure)
+    along = np.r_[0, np.cumsum(abs(np.diff(masses)))]
+    along = (1 - _PRESSURE_SHARE) * along / along[-1] + _PRESSURE_SHARE * (centres - centres[0]) / np.ptp(centres)
+    chosen = np.interp(np.linspace(0, along[-1], count), along, centres)
+    stable = (np.diff(masses) > 0)[np.searchsorted(centres, chosen).clip(1, len(centres) - 1) - 1]
+
+    heaviest, m_causal = structure.star(centres[-1]), _causal_mass(structure, centres[-1])
+    complete = centres[-1] < structure.curve.log_pressure[-1]
+    notes = []
+    if matter.n[0] > _CRUSTLESS and matter.pressure[0] > 0:
+        notes.append(f"The matter ends at n = {matter.n[0]:.3g} fm^-3, so the radii leave out the layers above that.")
+    if not complete:
+        notes.append(
+            f"The mass still rises at the highest density, {heaviest.central_density:.3g} fm^-3, so the maximum is "
+            f"unknown; it is above {heaviest.mass:.3f} solar masses."
+        )
+    if not math.isnan(m_causal):
+        notes.append(
+            f"Stars above {m_causal:.3f} solar masses are acausal: sound in their centres is faster than light."
+        )
+    for note in notes:
+        log.warning("%s: %s", matter.name, note)
+    return Stars(
+        *structure.figures(chosen),
+        _structure=structure,
+        stable=stable,
+        name=matter.name,
+        heaviest=heaviest,
+        m_max=heaviest.mass if complete else math.nan,
+        r_max=heaviest.radius if complete else math.nan,
+        m_causal=m_causal,
+        notes=(*matter.recipe.get("notes", ()), *notes),
+        _survey=(centres, masses),
+    )
+
+
+def check_count(count: int) -> None:
+    if not (isinstance(count, Integral) and 2 <= count <= MOST_STARS):
+        raise InputError(f"count = {count} is out of range; give a whole number from 2 to {MOST_STARS:,}")
+
+
+def _survey(structure: Structure) -> tuple[Array, Array]:
+    """Centres and masses from the lightest star to the heaviest, with every maximum between them."""
+    curve, matter = structure.curve, structure.curve.barotrope
+    x = curve.log_pressure
+    low = max(np.interp(_LOWEST_CENTRE, curve.at(x).density, x), x[0] + _SURVEY_STEP)
+    if matter.pressure[0] <= 0:  # self-bound stars have no least mass
+        low = max(low, math.log(matter.pressure[1] / 10))
+    centres = np.linspace(low, x[-1], max(math.ceil((x[-1] - low) / _SURVEY_STEP), 0) + 1)
+    centres = np.unique(np.r_[centres, np.add.outer(curve.jumps, _AFTER_JUMP).ravel()].clip(low, x[-1]))
+    masses = structure.mass(centres)
+
+    rises = np.diff(masses) > 0
+    tops = np.flatnonzero(rises & ~np.append(rises[1:], False)) + 1
+    if not tops.size:
+        raise InputError(
+            f"{matter.name or 'this barotrope'} has no stable neutron star up to n = {matter.n[-1]:.3g} fm^-3; "
+            "give a source that reaches higher densities, or cooler conditions"
+        )
+    for top in tops:
+        bounds = centres[top - 1], centres[min(top + 1, len(centres) - 1)]
+        best = minimize_scalar(lambda x: -structure.mass(x), bounds=bounds, options={"xatol": _TOLERANCE})
+        if -best.fun > masses[top]:
+            centres[top], masses[top] = best.x, -best.fun
+    last = tops[masses[tops].argmax()]
+    first = np.nanargmin(masses[:last])
+    return centres[first : last + 1], masses[first : last + 1]
+
+
+def _causal_mass(structure: Structure, highest: float) -> float:
+    curve = structure.curve
+    x = np.append(curve.log_pressure[curve.log_pressure < highest], highest)
+    first = int(np.argmax(curve.at(x).cs2 > 1))
+    if curve.at(x[first]).cs2 <= 1:
+        return math.nan
+    return float(structure.mass(brentq(lambda x: 1 / curve.at(x).cs2 - 1, x[first - 1], x[first]))) if first else 0.0

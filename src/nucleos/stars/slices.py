@@ -1,0 +1,140 @@
+"""Beta equilibrium from the surface of a star to the highest density: the unified crust and core."""
+
+import logging
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
+from nucleos.stars.equilibrium import Edge, Matter, check_conditions, problem
+from nucleos.stars.medium import Medium, Source, medium_of
+from nucleos.stars.transitions import noted, stable
+from nucleos.tables.barotrope import Barotrope
+from nucleos.tables.table import Table
+
+_DECADES = ((1e-6, 10), (0.01, 20), (math.inf, 50))  # up to each density, the first nodes in a decade
+_ROUGH = 1e-3  # in ln P: a cell is split if a kink in it could put the chord this far off
+_NARROWEST = 1e-3  # in ln n; a jump is then placed to a quarter of this
+_SPLIT = 4
+_DENSE = 0.03  # fm^-3; a limit of the source that is met above this density ends the slice
+_LEAST_SLOPE = 0.5  # of ln P in ln n: where it is less, radiation and pairs hold up half of an isothermal gas
+
+log = logging.getLogger("nucleos")
+
+
+def barotrope(
+    source: Source | Barotrope,
+    *,
+    T: float | None = None,
+    entropy: float | None = None,
+    lepton_fraction: float | None = None,
+    muons: bool = False,
+) -> Barotrope:
+    """Matter in beta equilibrium at every density of a model, an EOS or a table; cold unless T or entropy is given.
+
+    The keywords are those of `beta_equilibrium`, as single numbers. The pressure never falls, and a first-order
+    transition is two rows of one pressure. Where the equilibrium lies beyond the source's range of Ye or T, the slice
+    follows the edge of that range or ends. It then warns, and keeps the warning in `recipe["notes"]`.
+    """
+    conditions = {"T": T, "entropy": entropy, "lepton_fraction": lepton_fraction}
+    check_conditions(T, entropy, lepton_fraction, muons)
+    for name, value in conditions.items():
+        if np.ndim(value):
+            raise InputError(f"a slice has one {name}; give a single number")
+    if isinstance(source, Barotrope) and not muons and all(value is None for value in conditions.values()):
+        result, known = stable(source), len(source.recipe.get("notes", ()))
+    else:
+        result, known = _slice(medium_of(source), conditions, bool(muons)), 0  # type: ignore[arg-type]
+    for note in result.recipe.get("notes", ())[known:]:
+        log.warning("%s: %s", result.name, note)
+    return result
+
+
+def _slice(medium: Medium, conditions: dict[str, Any], muons: bool) -> Barotrope:
+    if medium.recipe.get("sna") is False:
+        raise InputError(f"{medium.name} is the ensemble alone, which has no dense matter; keep the single nucleus")
+
+    def solve(n: Array) -> Matter:
+        return problem(medium, n, muons=muons, **conditions)[1].solve(np.arange(len(n)))
+
+    is_table = isinstance(medium.source, Table)
+    matter = solve(medium.source.n if isinstance(medium.source, Table) else _first_nodes(medium))
+    matter, notes = _within_reach(matter, medium, isothermal=conditions["entropy"] is None)
+    if not is_table:
+        matter = _refined(matter, solve)
+    notes += _held(matter, medium)
+    if medium.stable_to < medium.n.high and math.isclose(matter.n[-1], medium.stable_to):
+        notes.append(
+            f"The force turns unstable above {medium.stable_to:.3g} fm^-3, so the slice ends there; --causal goes on."
+        )
+    given = {name: float(value) for name, value in conditions.items() if value is not None}
+    recipe = {**medium.recipe, "slice": given | {"muons": muons}, "notes": []}
+    ye = matter.proton_fraction - matter.muon_fraction
+    result = Barotrope(matter.n, matter.T, ye, matter.energy, matter.entropy, matter.pressure, medium.name, recipe)
+    return stable(noted(result, *notes))
+
+
+def _first_nodes(medium: Medium) -> Array:
+    parts, low = [], medium.n.low
+    for limit, per_decade in _DECADES:
+        high = min(limit, medium.stable_to)
+        parts.append(np.geomspace(low, high, math.ceil(per_decade * math.log10(high / low)), endpoint=False))
+        low = high
+    return np.concatenate([*parts, [low]])
+
+
+def _within_reach(matter: Matter, medium: Medium, isothermal: bool) -> tuple[Matter, list[str]]:
+    """Without the radiation-filled space around an isothermal star, and the dense matter that the source lacks."""
+    notes = []
+    beyond = (matter.edge == Edge.HIGHEST_T) | ((matter.edge == Edge.HIGHEST_YE) & (matter.n > _DENSE))
+    if beyond.any():
+        end = int(beyond.argmax())
+        limit = medium.T if matter.edge[end] == Edge.HIGHEST_T else medium.ye
+        passes = f"{limit.name} passes the source's {limit.high:.3g} {limit.unit}".rstrip()
+        if matter.n[max(end - 2, 0)] <= _DENSE:
+            raise InputError(f"in {medium.name} {passes} at only {matter.n[end]:.3g} fm^-3; ask for other conditions")
+        notes.append(f"{passes} at n = {matter.n[end]:.3g} fm^-3, so the slice ends there.")
+        matter = matter.select(np.s_[:end])
+    if isothermal and len(matter.n) > 1:
+        # A ratio, because a table's pressure may be negative.
+        gas = matter.pressure[1:] > matter.pressure[:-1] * (matter.n[1:] / matter.n[:-1]) ** _LEAST_SLOPE
+        if start := int(gas.argmax()):
+            notes.append(
+                f"Radiation holds up the matter below n = {matter.n[start]:.3g} fm^-3, so the surface is there."
+            )
+            matter = matter.select(np.s_[start:])
+    return matter, notes
+
+
+def _refined(matter: Matter, solve: Callable[[Array], Matter]) -> Matter:
+    """With more nodes around each kink, drop and plateau of the pressure."""
+    while True:
+        x = np.log(matter.n)
+        width = np.diff(x)
+        slope = np.diff(matter.pressure) / (width * (abs(matter.pressure[1:]) + abs(matter.pressure[:-1])) / 2)
+        bend = np.pad(abs(np.diff(slope)), 1)
+        rough = (np.maximum(bend[1:], bend[:-1]) * width / 4 > _ROUGH) & (width > _NARROWEST)
+        if not rough.any():
+            return matter
+        more = x[:-1][rough, None] + np.outer(width[rough], np.arange(1, _SPLIT) / _SPLIT)
+        matter = matter.joined(solve(np.exp(more).ravel()))
+        matter = matter.select(matter.n.argsort())
+
+
+def _held(matter: Matter, medium: Medium) -> list[str]:
+    notes = []
+    for edge, name, value, side in (
+        (Edge.LOWEST_YE, "Ye", f"{medium.ye.low:.3g}", "lowest"),
+        (Edge.HIGHEST_YE, "Ye", f"{medium.ye.high:.3g}", "highest"),
+        (Edge.LOWEST_T, "T", f"{medium.T.low:.3g} MeV", "lowest"),
+    ):
+        runs = np.flatnonzero(np.diff(np.pad(matter.edge == edge, 1))).reshape(-1, 2)
+        if len(runs):
+            where = " and ".join(f"{matter.n[first]:.3g} to {matter.n[stop - 1]:.3g}" for first, stop in runs)
+            notes.append(
+                f"{name} is held at the source's {side}, {value}, for n = {where} fm^-3; the equilibrium lies beyond."
+            )
+    return notes
