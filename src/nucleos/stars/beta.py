@@ -92,8 +92,9 @@ def _with_mixed_phases(eos: EOS, points: Problem, matter: Matter) -> State:
     if (mixed := np.flatnonzero(state.constructions & Construction.COMMON_TANGENT)).size:
         again = _in_batches(replace(points, medium=points.medium._replace(evaluate=eos._evaluate)), mixed)
         states = eos._evaluate(Nodes(again.n, again.T, again.proton_fraction))
-        for old, new in zip((*matter, *vars(state).values()), (*again, *vars(states).values()), strict=True):
-            old[mixed] = new
+        matter.put(mixed, again)
+        for name, values in vars(states).items():
+            getattr(state, name)[mixed] = values
     return state
 
 

@@ -1,7 +1,6 @@
 """The search for the proton fraction, and on an isentrope the temperature, of least energy at each density."""
 
-import math
-from collections.abc import Callable
+import itertools
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -10,20 +9,25 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from nucleos import limits
-from nucleos.errors import ConvergenceError, InputError
+from nucleos.errors import InputError
 from nucleos.limits import Range
 from nucleos.matter.component import Nodes
 from nucleos.numerics.arrays import Array
-from nucleos.stars.medium import Medium
+from nucleos.stars.medium import NO_PROTONS, Medium
 from nucleos.stars.particles import Addition, cold_muons, trapped_neutrinos
 
+_ANY_T = Range("T", 0.0, 1e4, "MeV")  # a source narrows this
 COLD = 0.2  # MeV; up to here the muons' thermal energy is under 1e-3 MeV a baryon
 ENTROPY = Range("entropy", 0.0, 1e6, "k_B a baryon")
 LEPTON_FRACTION = Range("lepton_fraction", 0.0, limits.ELECTRON_FRACTION.high)
 
 # The energy may have several minima in Ye. Each that shows between these values is found, and the lowest is kept.
 _LADDER = np.array([0.001, 0.015, 0.04, 0.1, 0.2, 0.33, 0.5])
-_TOLERANCES = {"xatol": 1e-11, "xrtol": 0.0, "fatol": 1e-10}  # in logarithms and in MeV; just above the solvers' noise
+_BALANCED = 1e-10  # MeV in the chemical potentials, and relative in the entropy; just above the solvers' noise
+_NARROWEST = 1e-11  # in ln Ye and ln T; a bracket closes on a step, such as that at a single cold nuclide
+_SMALL_ENTROPY = 1e-4  # the search follows ln s above this, and s below, where a table's may be zero or less
+_FIRST_T = 1.0  # MeV
+_SECANT_STEPS = 10  # after these, every second step bisects
 
 
 class Edge(IntEnum):
@@ -54,6 +58,10 @@ class Matter(NamedTuple):
     def select(self, which: Any) -> "Matter":
         return Matter(*(field[which] for field in self))
 
+    def put(self, which: Any, other: "Matter") -> None:
+        for field, values in zip(self, other, strict=True):
+            field[which] = values
+
     def joined(self, *others: "Matter") -> "Matter":
         return Matter(*map(np.concatenate, zip(self, *others, strict=True)))
 
@@ -63,75 +71,105 @@ def check_conditions(T: Any, entropy: Any, lepton_fraction: Any, muons: bool) ->
     if T is not None and entropy is not None:
         raise InputError("T and entropy exclude each other; give one, or neither for cold matter")
     if T is not None:
-        Range("T", 0.0, 1e4, "MeV").check(T)
+        _ANY_T.check(T)
     for limit, values in ((ENTROPY, entropy), (LEPTON_FRACTION, lepton_fraction)):
         if values is not None:
             limit.check(values)
-    if muons and (entropy is not None or lepton_fraction is not None or (T is not None and np.max(T) > COLD)):
+    if muons and (
+        entropy is not None or lepton_fraction is not None or (T is not None and np.any(np.asarray(T, float) > COLD))
+    ):
         raise InputError(f"muons need cold matter, up to T = {COLD} MeV and with no trapped neutrinos; leave them out")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Points of a medium, as flat arrays. Its methods take an array of `index` into them."""
+    """Points of a medium, as flat arrays. Each method takes an `index` into them."""
 
     medium: Medium
     n: Array
-    T: Array | None
+    T: Array
+    """On an isentrope, the last T found for each point, from which its next search starts."""
     entropy: Array | None
     lepton_fraction: Array | None
     muons: bool
 
     def solve(self, index: Any) -> Matter:
-        """The minimum within the source's range; `edge` says where a lower one lies beyond."""
+        """The lowest minimum within the source's range; `edge` says where the energy falls further beyond it."""
         low, high = self.medium.ye.low, self.medium.ye.high
-        # The stretch below the first rung is visited only where the energy falls towards it.
         rungs = np.unique(np.append(_LADDER.clip(low, high), high))
-        ladder = self._at(np.tile(rungs, len(index)), index.repeat(len(rungs)))
-        slope = ladder.imbalance.reshape(len(index), len(rungs))
-        point, rung = np.nonzero((slope[:, :-1] < 0) & (slope[:, 1:] >= 0))
-        poor, rich = np.flatnonzero(slope[:, 0] >= 0), np.flatnonzero(slope[:, -1] < 0)
+        ladder = [self._at(np.full(len(index), y), index) for y in rungs]
+        rising = np.array([matter.imbalance >= 0 for matter in ladder])
+        rung, inner = np.nonzero(~rising[:-1] & rising[1:])
+        brackets = rungs[[rung, rung + 1]]
 
-        lowest = self._at(np.full(len(poor), low), index[poor])
+        # The stretch below the first rung is visited only where the energy falls towards it.
+        poor, rich = np.flatnonzero(rising[0]), np.flatnonzero(~rising[-1])
+        lowest, highest = self._at(np.full(len(poor), low), index[poor]), ladder[-1].select(rich)
         beyond = lowest.imbalance >= 0
-        if isinstance(self.medium.source, self.medium.source.__class__) and low > 1e-11:
-            lowest.edge[:] = Edge.LOWEST_YE
-        highest = ladder.select((rich + 1) * len(rungs) - 1)
+        inner, brackets = np.r_[inner, poor[~beyond]], np.c_[brackets, np.tile([[low], rungs[:1]], (~beyond).sum())]
         highest.edge[:] = Edge.HIGHEST_YE
+        if low > NO_PROTONS:
+            lowest.edge[:] = Edge.LOWEST_YE
 
-        inner = np.r_[point, poor[~beyond]]
-        below, above = (np.r_[rungs[rung + k], np.full((~beyond).sum(), end)] for k, end in enumerate((low, rungs[0])))
-        log_y = self._root(lambda x, i: self._at(np.exp(x), i).imbalance, np.log(below), np.log(above), index[inner]).x
-        minima = self._at(np.exp(log_y), index[inner]).joined(lowest.select(beyond), highest)
+        minima = self._minimum(brackets, index[inner]).joined(lowest.select(beyond), highest)
         owner = np.r_[inner, poor[beyond], rich]
-
         # The free energy at fixed T, and the energy at fixed entropy.
         excess = minima.entropy - (0.0 if self.entropy is None else self.entropy[index[owner]])
         order = np.lexsort((minima.energy - minima.T * excess, owner))
         return minima.select(order[np.unique(owner[order], return_index=True)[1]])
 
-    def _root(self, function: Callable[[Array, Any], Array], low: Any, high: Any, index: Any) -> Any:
-        found = find_root(function, (low, high), args=(index,), tolerances=_TOLERANCES)
-        return found
+    def _minimum(self, brackets: Array, index: Any) -> Matter:
+        low, high = self.medium.ye.low, self.medium.ye.high
+        found = find_root(
+            lambda x, i: self._at(np.exp(x).clip(low, high), i).imbalance,
+            tuple(np.log(brackets)),
+            args=(index,),
+            tolerances={"xatol": _NARROWEST, "xrtol": 0.0, "fatol": _BALANCED},
+        )
+        # An end that balances to round-off may show the other sign at this second visit.
+        nearer_end = np.where(abs(found.f_bracket[0]) < abs(found.f_bracket[1]), *found.bracket)
+        return self._at(np.exp(np.where(found.success, found.x, nearer_end)).clip(low, high), index)
 
     def _at(self, y: Array, index: Any) -> Matter:
-        """Matter of this proton fraction, at its temperature or entropy."""
-        if self.T is not None:
+        """Matter of this proton fraction, at its temperature or its entropy."""
+        if self.entropy is None:
             return self._matter(self.T[index], y, index)
-        assert self.entropy is not None
-        entropy, T = self.entropy[index], self.medium.T
+        return self._on_isentrope(np.arcsinh(self.entropy[index] / _SMALL_ENTROPY), y, index)
 
-        def excess(log_t: Array, k: Any) -> Array:
-            # Entropy grows as ln T, T or T^3, and any of these is near a line in this measure.
-            return np.arcsinh(self._matter(np.exp(log_t), y[k], index[k]).entropy / 0.01) - np.arcsinh(
-                entropy[k] / 0.01
-            )
-
-        found = self._root(excess, math.log(T.low), math.log(T.high), np.arange(len(y)))
-        cold, hot = ~found.success & (found.f_bracket[0] > 0), ~found.success & (found.f_bracket[1] < 0)
-        matter = self._matter(np.select([cold, hot], [T.low, T.high], np.exp(found.x)), y, index)
-        matter.edge[cold], matter.edge[hot] = Edge.LOWEST_T, Edge.HIGHEST_T
+    def _on_isentrope(self, target: Array, y: Array, index: Any) -> Matter:
+        """Secant steps in ln T within a bracket. SciPy's solvers cannot use a good start, and take thrice as long."""
+        limit, active = self.medium.T, np.arange(len(y))
+        matter = trial = self._matter(T := self.T[index], y, index)
+        below, above = np.zeros(len(y)), np.full(len(y), np.inf)
+        last_t, last_excess = np.full((2, len(y)), np.nan)
+        for step in itertools.count():
+            excess = np.arcsinh(trial.entropy / _SMALL_ENTROPY) - target[active]
+            trial.edge[(T <= limit.low) & (excess > _BALANCED)] = Edge.LOWEST_T
+            trial.edge[(T >= limit.high) & (excess < -_BALANCED)] = Edge.HIGHEST_T
+            matter.put(active, trial)
+            below, above = np.where(excess < 0, T, below), np.where(excess < 0, above, T)
+            going = (abs(excess) > _BALANCED) & (above > below * (1 + _NARROWEST)) & (trial.edge == Edge.NONE)
+            if (on_step := ~going & (abs(excess) > _BALANCED) & (trial.edge == Edge.NONE)).any():
+                which = active[on_step]
+                matter.put(which, self._on_step(below[on_step], above[on_step], y[which], index[which]))
+            if not going.any():
+                break
+            with np.errstate(all="ignore"):
+                slope = (excess - last_excess) / np.log(T / last_t)
+                secant = (T * np.exp(-excess / np.where(slope > 0, slope, 1.0))).clip(limit.low, limit.high)
+            trusted = (secant > below) & (secant < above) & (step < _SECANT_STEPS or step % 2 == 0)
+            next_t = np.where(trusted, secant, np.sqrt(below.clip(min=limit.low) * above.clip(max=limit.high)))
+            active, T, last_t, last_excess, below, above = (x[going] for x in (active, next_t, T, excess, below, above))
+            trial = self._matter(T, y[active], index[active])
+        self.T[index] = matter.T
         return matter
+
+    def _on_step(self, below: Array, above: Array, y: Array, index: Any) -> Matter:
+        """Where the entropy jumps with T, as it does when nuclei melt, the two sides mix by the lever rule."""
+        assert self.entropy is not None
+        cool, warm = self._matter(below, y, index), self._matter(above, y, index)
+        share = (self.entropy[index] - cool.entropy) / (warm.entropy - cool.entropy)
+        return Matter._make(a + share * (b - a) for a, b in zip(cool, warm, strict=True))._replace(edge=cool.edge)
 
     def _matter(self, T: Array, y: Array, index: Any) -> Matter:
         n = self.n[index]
@@ -145,8 +183,8 @@ class Problem:
             more = trapped_neutrinos(n, T, self.lepton_fraction[index] - y)
         matter = Matter(
             n,
-            T,
-            y,
+            T.copy(),
+            y.copy(),
             *(np.zeros_like(n) + x for x in (more.muon_fraction, more.neutrino_fraction, more.mu_nu)),
             energy=state.energy + more.energy,
             entropy=state.entropy + more.entropy,
@@ -154,18 +192,26 @@ class Problem:
             imbalance=state.mu_p + state.mu_e - state.mu_n + more.imbalance,
             edge=np.zeros(len(n), int),
         )
+        if (unknown := ~np.isfinite(matter.imbalance + matter.energy + matter.entropy + matter.pressure)).any():
+            raise InputError(
+                f"{self.medium.name} has no value at {Nodes(n, T, y).describe(int(unknown.argmax()))}; "
+                "`nucleos check` lists a table's faults"
+            )
         return matter
 
 
 def problem(medium: Medium, n: Any, T: Any, entropy: Any, lepton_fraction: Any, muons: bool) -> tuple[Any, Problem]:
     """The shape of the points, and their problem."""
-    if T is None and entropy is None:
-        T = medium.T.low
+    if T is None:
+        T = medium.T.low if entropy is None else np.clip(_FIRST_T, medium.T.low, medium.T.high)
         if muons and T > COLD:
             raise InputError(f"muons need cold matter, and {medium.name} starts at T = {T:.3g} MeV; leave them out")
-    given = {"n": (medium.n, n), "T": (medium.T, T), "entropy": (ENTROPY, entropy)}
-    given["lepton_fraction"] = (LEPTON_FRACTION, lepton_fraction)
-    arrays = {name: limit.check(values) for name, (limit, values) in given.items() if values is not None or name == "n"}
+    elif np.any(np.asarray(T, float) == 0):
+        raise InputError(f"{medium.name} starts at T = {medium.T.low:.3g} MeV; leave T out for its coldest matter")
+    arrays = {"n": medium.n.check(n), "T": medium.T.check(T)}
+    for limit, values in ((ENTROPY, entropy), (LEPTON_FRACTION, lepton_fraction)):
+        if values is not None:
+            arrays[limit.name] = limit.check(values)
     shape, flat = limits.flat_points(**arrays)
     named = dict(zip(arrays, flat, strict=True))
-    return shape, Problem(medium, named["n"], named.get("T"), named.get("entropy"), named.get("lepton_fraction"), muons)
+    return shape, Problem(medium, named["n"], named["T"], named.get("entropy"), named.get("lepton_fraction"), muons)

@@ -1,7 +1,7 @@
 """The stars of one barotrope, each by its central pressure."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +56,9 @@ class Figures:
     central_cs2: Any
     """dP/de along the barotrope, in units of c^2."""
     _structure: "Structure" = field(repr=False)
+
+
+FIGURES = tuple(figure.name for figure in fields(Figures) if figure.repr)
 
 
 @dataclass(frozen=True, eq=False)

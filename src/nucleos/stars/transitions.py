@@ -64,7 +64,9 @@ def stable(barotrope: Barotrope) -> Barotrope:
         else:
             level = np.clip(fit.x[first], pressure[stop - 1], pressure[first])  # against round-off in the mean
             kept += [crossing(first, first - 1, level), crossing(stop - 1, stop, level)]
-    result = replace(barotrope, **dict(zip(COLUMNS, np.array(kept).T.copy(), strict=True)))
+    columns = np.array(kept).T
+    distinct = np.diff(columns[0], prepend=0) > 0  # the end of a jump may fall on a row
+    result = replace(barotrope, **{name: column[distinct] for name, column in zip(COLUMNS, columns, strict=True)})
     if rows[-1, 0] < barotrope.n[-1]:
         return noted(result, f"The pressure stops rising at n = {rows[-1, 0]:.3g} fm^-3, so the slice ends there.")
     return result

@@ -1,0 +1,124 @@
+"""nucleos star"""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from nucleos.cli import options
+from nucleos.cli.common import ForceOption, JsonOption, print_json, print_rows
+from nucleos.errors import InputError
+
+if TYPE_CHECKING:
+    from nucleos.stars.sequence import Stars
+
+Temperature = Annotated[float | None, typer.Option("--t", "--T", help="Temperature in MeV.  [default: the lowest]")]
+Entropy = Annotated[float | None, typer.Option(metavar="S", help="Entropy for each baryon, in place of a temperature.")]
+LeptonFraction = Annotated[
+    float | None, typer.Option(metavar="YL", help="Trap neutrinos, with this many electron leptons for each baryon.")
+]
+Muons = Annotated[bool, typer.Option("--muons", help="Add muons, in cold matter.")]
+
+_UNITS = {
+    **dict.fromkeys(["mass", "baryon_mass", "m_max", "m_causal"], "Msun"),
+    **dict.fromkeys(["radius", "r_max", "r_14"], "km"),
+    **dict.fromkeys(["central_pressure", "central_energy_density"], "MeV/fm^3"),
+    "central_density": "fm^-3",
+    "central_cs2": "c^2",
+    "moment_of_inertia": "Msun km^2",
+}
+_EOS_OPTIONS = (
+    *("sna_only", "causal", "surface"),
+    *("blend_density", "blend_width", "transition", "nuclides", "nuclear_data"),
+)
+
+
+def star(
+    context: typer.Context,
+    source: Annotated[
+        str, typer.Argument(metavar="MODEL|FILE", help="A preset's name, the file of a force, or a table.")
+    ],
+    mass: Annotated[
+        float | None, typer.Option(metavar="M", help="Describe the star of this many solar masses.  [default: 1.4]")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the sequence of stars, as text.")
+    ] = None,
+    profile: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the shells of the star of --mass, as text.")
+    ] = None,
+    count: Annotated[int, typer.Option(metavar="N", help="The number of stars in the sequence.")] = 100,
+    t: Temperature = None,
+    entropy: Entropy = None,
+    lepton_fraction: LeptonFraction = None,
+    muons: Muons = False,
+    sna_only: options.SnaOnly = False,
+    causal: options.Causal = False,
+    surface: options.Surface = None,
+    blend_density: options.BlendDensity = None,
+    blend_width: options.BlendWidth = None,
+    transition: options.Transition = None,
+    nuclides: options.NuclideList = None,
+    nuclear_data: options.NuclearData = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve for the neutron stars of a model or a table."""
+    from nucleos.files import check_writable
+
+    targets = [check_writable(path, force) for path in (output, profile) if path]
+    if len({*targets, Path(source).expanduser().resolve()}) <= len(targets):
+        raise InputError("the source, --output and --profile must be different files; choose another name")
+    if mass is not None and not 0 < mass < math.inf:
+        raise InputError(f"mass = {mass} is out of range; give a positive number of solar masses")
+
+    from nucleos.formats.star_text import write_profile, write_sequence
+    from nucleos.stars.equilibrium import check_conditions
+    from nucleos.stars.sequence import CANONICAL_MASS, check_count, neutron_stars
+
+    check_conditions(t, entropy, lepton_fraction, muons)
+    check_count(count)
+    matter = _source(source, context.params)
+    stars = neutron_stars(matter, T=t, entropy=entropy, lepton_fraction=lepton_fraction, muons=muons, count=count)
+    chosen = None
+    if mass is not None or profile or not math.isnan(stars.r_14):
+        chosen = stars.at_mass(CANONICAL_MASS if mass is None else mass)
+    if output:
+        write_sequence(stars, output, force)
+    if profile and chosen:
+        write_profile(chosen, profile, force)
+    _report(stars, {"star": chosen, "heaviest": stars.heaviest}, as_json)
+
+
+def _source(word: str, given: dict[str, Any]) -> Any:
+    from nucleos.eos import EOS
+    from nucleos.formats.loading import is_table, load
+
+    if not is_table(word):
+        return EOS(word, **options.eos_keywords({**given, "nse_only": False}))
+    for name in _EOS_OPTIONS:
+        if given[name] is not False and given[name] not in (None, ()):
+            raise InputError(f"--{name.replace('_', '-')} shapes a model, and {word} is a table; leave it out")
+    return load(word)
+
+
+def _report(stars: "Stars", members: dict[str, Any], as_json: bool) -> None:
+    from nucleos.stars.star import FIGURES
+
+    def number(value: float) -> float | None:
+        return value if math.isfinite(value) else None
+
+    def text(value: float) -> str:
+        return "-" if math.isnan(value) else f"{value:.5g}"
+
+    summary = {name: getattr(stars, name) for name in ("m_max", "r_max", "r_14", "lambda_14", "m_causal")}
+    if as_json:
+        details = {key: one and {name: number(getattr(one, name)) for name in FIGURES} for key, one in members.items()}
+        print_json({"model": stars.name, **{k: number(v) for k, v in summary.items()}, **details, "notes": stars.notes})
+        return
+    known = {key: one for key, one in members.items() if one}
+    print_rows([("model", stars.name), *((k, f"{text(v)} {_UNITS.get(k, '')}") for k, v in summary.items())])
+    print()
+    rows = [(name, *(text(getattr(one, name)) for one in known.values()), _UNITS.get(name, "")) for name in FIGURES]
+    print_rows([("", *known, ""), *rows])

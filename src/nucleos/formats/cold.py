@@ -1,0 +1,92 @@
+"""What the one-dimensional formats share: a barotrope on rows that their readers can interpolate."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from nucleos.errors import InputError
+from nucleos.files import PathLike, whole_or_nothing
+from nucleos.numerics.arrays import Array
+from nucleos.stars.curve import Curve
+from nucleos.tables.barotrope import Barotrope
+
+_CORE = 0.1  # MeV/fm^3; around this pressure the rows draw closer, over a factor of _EASING
+_EASING = 4.0
+_CLOSER = 8  # times as many rows to a decade in the core as in the outer crust
+_SUBSTEPS = 40  # of the integrals, in each row
+_ANCHOR = 0.3  # fm^-3; the density from the first law is the true one here
+_DRIFT = 0.005  # the first law's density may be this far off before it is worth a warning
+_MASSIVE = 0.01  # fm^-3; lower densities hold too few baryons to matter
+_LONGEST_NAME = 40  # letters; old readers skip a header line into a short buffer
+
+log = logging.getLogger("nucleos")
+
+
+class Rows(NamedTuple):
+    """In MeV and fm. Each column rises strictly."""
+
+    n: Array
+    energy_density: Array
+    pressure: Array
+    enthalpy: Array
+    """The integral of dP / (e + P) from the first row."""
+
+
+def resampled(barotrope: Barotrope, count: int, *, with_density: bool = True) -> Rows:
+    """Rows whose steps in ln P change slowly, as splines need.
+
+    No reader takes two rows of one pressure, so a jump in density falls within one step, and the row nearest to it
+    takes the mean volume of its surroundings, which keeps the jump's place. The readers also assume the first law at
+    fixed entropy, so n is (e + P) exp(-enthalpy) times a constant.
+    """
+    if not isinstance(barotrope, Barotrope):
+        raise InputError(f"a one-dimensional format needs a barotrope, not {barotrope!r:.40}; use nucleos.barotrope")
+    curve = Curve(barotrope)
+    x = np.linspace(*curve.log_pressure[[0, -1]], 100 * count)
+    easing = np.log(_EASING)
+    place = x + (_CLOSER - 1) * easing * np.logaddexp(0, (x - np.log(_CORE)) / easing)
+    fine = np.interp(np.linspace(place[0], place[-1], (count - 1) * _SUBSTEPS + 1), place, x)
+    matter = curve.at(fine)
+    e, pressure = matter.energy_density, matter.pressure
+    enthalpy = cumulative_trapezoid(pressure / (e + pressure), fine, initial=0)[::_SUBSTEPS]
+
+    rows = np.arange(0, len(fine), _SUBSTEPS)
+    e_rows = e[rows]
+    for row in np.unique(np.rint(np.searchsorted(fine, curve.jumps) / _SUBSTEPS).astype(int).clip(1, count - 2)):
+        e_rows[row] = 1 / np.mean(1 / e[rows[row] - _SUBSTEPS // 2 : rows[row] + _SUBSTEPS // 2 + 1])
+    if (flat := np.diff(e_rows) <= 0).any():
+        raise InputError(
+            f"{barotrope.name or 'the barotrope'} is incompressible at n = {matter.density[rows[flat.argmax()]]:.3g} "
+            "fm^-3, and this format needs a rising energy density; give other matter"
+        )
+
+    true_n, n = matter.density[rows], (e_rows + pressure[rows]) * np.exp(-enthalpy)
+    drift = (e[rows] + pressure[rows]) * np.exp(-enthalpy) / true_n
+    scale = drift[abs(true_n - _ANCHOR).argmin()]
+    worst = abs(drift / scale - 1).max(where=(true_n > _MASSIVE) & (true_n < 5 * _ANCHOR), initial=0)
+    if with_density and worst > _DRIFT:
+        log.warning(
+            "%s: This format assumes the first law at fixed entropy, which puts n up to %.1f%% off on this slice; "
+            "masses and radii are right, and baryon masses are not.",
+            *(barotrope.name, 100 * worst),
+        )
+    return Rows(n / scale, e_rows, pressure[rows], enthalpy)
+
+
+def write_columns(path: PathLike, overwrite: bool, header: Iterable[str], columns: Sequence[Array]) -> None:
+    """With every digit, because the readers difference the rows. Whole numbers stay so."""
+    formats = ["%d" if column.dtype.kind == "i" else "%.16e" for column in columns]
+    with whole_or_nothing(path, overwrite) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in header)
+        np.savetxt(file, np.column_stack(columns), formats)
+
+
+def description(barotrope: Barotrope) -> str:
+    """One short line of plain text, whatever the name holds."""
+    conditions = barotrope.recipe.get("slice", {}).items()
+    words = [key if value is True else f"{key} = {value}" for key, value in conditions if value is not False]
+    text = ", ".join([barotrope.name[:_LONGEST_NAME] or "unnamed", *words])
+    return "".join(letter if letter.isascii() and letter.isprintable() else "?" for letter in text)

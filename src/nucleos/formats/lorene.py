@@ -1,0 +1,30 @@
+"""LORENE's tabulated EOS."""
+
+import numpy as np
+
+from nucleos.files import PathLike
+from nucleos.formats import cgs
+from nucleos.formats.cold import description, resampled, write_columns
+from nucleos.tables.barotrope import Barotrope
+from nucleos.version import __version__
+
+_ROWS = 1000
+
+
+def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
+    rows = resampled(barotrope, _ROWS)
+    header = [
+        "#",
+        f"# {description(barotrope)}",
+        f"# Written by nucleos {__version__}",
+        "# n follows from the first law at fixed entropy",
+        "#",
+        f"{_ROWS}",
+        "#",
+        "# index, n (fm^-3), e/c^2 (g/cm^3), P (dyn/cm^2)",
+        "#",
+    ]
+    mass_density = rows.energy_density * cgs.PRESSURE / cgs.C_SQUARED
+    write_columns(
+        path, overwrite, header, [np.arange(1, _ROWS + 1), rows.n, mass_density, rows.pressure * cgs.PRESSURE]
+    )

@@ -1,0 +1,24 @@
+"""NMMA's macroscopic EOS: the radius in km, the mass in solar masses and Lambda, for a sequence of stars."""
+
+import numpy as np
+
+from nucleos.errors import InputError
+from nucleos.files import PathLike, check_writable
+from nucleos.formats.cold import write_columns
+from nucleos.stars.sequence import neutron_stars
+from nucleos.tables.barotrope import Barotrope
+
+_STARS = 500  # NMMA interpolates linearly in the mass
+
+
+def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
+    """The masses rise strictly, so of twin stars only the less dense is written."""
+    check_writable(path, overwrite)
+    stars = neutron_stars(barotrope, count=_STARS)
+    if np.isnan(stars.m_max):
+        raise InputError(
+            f"{stars.name} ends before the maximum mass, which NMMA reads from the last row; "
+            "give a source that reaches higher densities"
+        )
+    new = np.diff(np.maximum.accumulate(stars.mass), prepend=0) > 0
+    write_columns(path, overwrite, [], [stars.radius[new], stars.mass[new], stars.tidal_deformability[new]])

@@ -1,0 +1,33 @@
+"""A sequence of stars, or the shells of one, as columns of text."""
+
+from collections.abc import Mapping
+
+from nucleos.files import PathLike
+from nucleos.formats.cold import description, write_columns
+from nucleos.numerics.arrays import Array
+from nucleos.stars.sequence import Stars
+from nucleos.stars.star import FIGURES, Star
+from nucleos.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def write_sequence(stars: Stars, path: PathLike, overwrite: bool) -> None:
+    columns = {name: getattr(stars, name) for name in FIGURES} | {"stable": stars.stable.astype(int)}
+    _write(f"Stars of {description(stars._structure.curve.barotrope)}", columns, path, overwrite)
+
+
+def write_profile(star: Star, path: PathLike, overwrite: bool) -> None:
+    title = f"A star of {star.mass:.6g} solar masses, of {description(star._structure.curve.barotrope)}"
+    _write(title, star.profile()._asdict(), path, overwrite)
+
+
+def _write(title: str, columns: Mapping[str, Array], path: PathLike, overwrite: bool) -> None:
+    """The names come first, where `numpy.genfromtxt(path, names=True)` looks for them."""
+    header = [
+        f"# {' '.join(columns)}",
+        f"# {title}",
+        "# Units: km, solar masses, MeV, fm, c = 1",
+        f"# nucleos {__version__}, format_version {FORMAT_VERSION}",
+    ]
+    write_columns(path, overwrite, header, list(columns.values()))
