@@ -1,0 +1,1 @@
+"""The collapse of a stellar core: progenitors, hydrodynamics, opacities and transport."""

@@ -1,0 +1,134 @@
+"""Absorption, emission and drag: implicit in the neutrinos, and in the matter's T and Ye to first order.
+
+The groups meet only through the changes of -1/T and mu_nu / T, so a zone's system closes in two unknowns.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.collapse.frame import Frame
+from nucleos.collapse.mesh import Groups
+from nucleos.collapse.opacities import Response
+from nucleos.collapse.radiation import KINDS, LEPTON_NUMBER, SPECIES, Radiation
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import inline_kernel, vector_kernel
+from nucleos.numerics.intrinsics import vector_exp
+
+
+class Gains(NamedTuple):
+    """What the matter has taken from the neutrinos in this step of the fluid, in its own frame, in 1 fm^3."""
+
+    heat: Array
+    leptons: Array
+    momentum: Array
+
+
+class Bath(NamedTuple):
+    """The matter, as the neutrinos feel it through a step of the fluid. Large arrays are (species, group, zone)."""
+
+    equilibrium: Array  # the number
+    slack: Array  # its derivative with (mu - E) / T
+    absorption: Array  # optical depths of one step of the transport
+    extinction: Array
+    clearness: Array  # at faces: the mean free path over the spacing of zones, up to 1
+    uptake: Response  # how much more the neutrinos take in a step as -1/T and mu_nu / T rise
+    gains: Gains
+    warming: Array  # the change of -1/T since the equilibrium was found
+    eta_change: Array
+    unboost: Array
+
+    @classmethod
+    def empty(cls, groups: int, zones: int) -> Self:
+        a, b, c, d = np.zeros((4, len(SPECIES), groups, zones))
+        clearness = np.ones((len(SPECIES), groups, zones + 1))
+        return cls(
+            a, b, c, d, clearness, Response(*np.zeros((3, zones))), Gains(*np.zeros((3, zones))), *np.zeros((3, zones))
+        )
+
+
+@vector_kernel
+def find_equilibrium(groups: Groups, coldness: Array, eta: Array, species: int, bath: Bath) -> None:
+    """Needs the bath's absorption."""
+    uptake = bath.uptake
+    for i in range(len(eta)):
+        uptake.warmth_by_heat[i] = uptake.mixed[i] = uptake.eta_by_leptons[i] = 0.0
+    for s in range(species):
+        for g in range(len(groups.energies)):
+            energy, states, sign = groups.energies[g], KINDS[s] * groups.states[g], LEPTON_NUMBER[s]
+            equilibrium, slack, depth = bath.equilibrium[s, g], bath.slack[s, g], bath.absorption[s, g]
+            for i in range(len(eta)):
+                x = energy * coldness[i] - sign * eta[i]
+                tail = vector_exp(-abs(x))
+                most = 1 / (1 + tail)
+                equilibrium[i], slack[i] = states * most * (tail if x > 0 else 1.0), states * most * most * tail
+            for i in range(len(eta)):
+                taken = slack[i] * depth[i] / (1 + depth[i])
+                uptake.warmth_by_heat[i] += taken * energy * energy
+                uptake.mixed[i] += taken * energy * sign
+                uptake.eta_by_leptons[i] += taken * sign * sign
+
+
+@inline_kernel
+def _relaxed(
+    conserved: tuple[float, float], eddington: float, v: float, target: float, absorption: float, extinction: float
+) -> tuple[float, float]:
+    """N and F after the step, from N + v F and F + v P before the collisions."""
+    fed = conserved[0] + absorption * target
+    inverse = 1 / ((1 + absorption) * (1 + extinction) - v * v * eddington)
+    return (fed * (1 + extinction) - v * conserved[1]) * inverse, (
+        (1 + absorption) * conserved[1] - v * eddington * fed
+    ) * inverse
+
+
+@vector_kernel
+def _foresee(energies: Array, v: Array, response: Response, radiation: Radiation, species: int, bath: Bath) -> None:
+    """The changes of -1/T and mu_nu / T at the end of the step."""
+    heat, leptons = bath.warming, bath.eta_change  # what the matter would gain if it did not answer
+    for i in range(len(v)):
+        heat[i], leptons[i] = bath.gains.heat[i], bath.gains.leptons[i]
+    for s in range(species):
+        for g in range(len(energies)):
+            energy, sign = energies[g], LEPTON_NUMBER[s]
+            number, flux, eddington = radiation.number[s, g], radiation.flux[s, g], radiation.eddington[s, g]
+            equilibrium, absorption, extinction = bath.equilibrium[s, g], bath.absorption[s, g], bath.extinction[s, g]
+            for i in range(len(v)):
+                before = number[i] * bath.unboost[i], flux[i] * bath.unboost[i]
+                n, f = _relaxed(before, eddington[i], v[i], equilibrium[i], absorption[i], extinction[i])
+                absorbed = before[0] - n - v[i] * f
+                heat[i] += energy * absorbed
+                leptons[i] += sign * absorbed
+    for i in range(len(v)):
+        a, b, c = response.warmth_by_heat[i], response.mixed[i], response.eta_by_leptons[i]
+        p, q, r = bath.uptake.warmth_by_heat[i], bath.uptake.mixed[i], bath.uptake.eta_by_leptons[i]
+        warming, eta_change = a * heat[i] + b * leptons[i], b * heat[i] + c * leptons[i]
+        m00, m01, m10, m11 = 1 + a * p + b * q, a * q + b * r, b * p + c * q, 1 + b * q + c * r
+        inverse = 1 / (m00 * m11 - m01 * m10)
+        bath.warming[i] = (m11 * warming - m01 * eta_change) * inverse
+        bath.eta_change[i] = (m00 * eta_change - m10 * warming) * inverse
+
+
+@vector_kernel
+def collide(energies: Array, frame: Frame, response: Response, radiation: Radiation, species: int, bath: Bath) -> None:
+    """From the conserved moments that `stream` leaves to the moments themselves. The matter gains what they lose."""
+    v, gains = frame.v, bath.gains
+    for i in range(len(v)):
+        bath.unboost[i] = 1 / frame.boost[i]
+    _foresee(energies, v, response, radiation, species, bath)
+    for s in range(species):
+        for g in range(len(energies)):
+            energy, sign = energies[g], LEPTON_NUMBER[s]
+            number, flux, eddington = radiation.number[s, g], radiation.flux[s, g], radiation.eddington[s, g]
+            equilibrium, slack = bath.equilibrium[s, g], bath.slack[s, g]
+            absorption, extinction = bath.absorption[s, g], bath.extinction[s, g]
+            for i in range(len(v)):
+                before = number[i] * bath.unboost[i], flux[i] * bath.unboost[i]
+                target = equilibrium[i] + slack[i] * (energy * bath.warming[i] + sign * bath.eta_change[i])
+                n, f = _relaxed(before, eddington[i], v[i], target, absorption[i], extinction[i])
+                after = n + v[i] * f
+                gains.heat[i] += energy * (before[0] - after)
+                gains.leptons[i] += sign * (before[0] - after)
+                gains.momentum[i] += energy * extinction[i] * f
+                # No distribution has more flux than number. The conserved number is left as it is.
+                possible = min(max(f, -max(n, 0.0)), max(n, 0.0))
+                number[i], flux[i] = after - v[i] * possible, possible

@@ -1,0 +1,113 @@
+"""The variables of the fluid, and the recovery of the primitive ones (O'Connor & Ott 2010)."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.collapse.medium import Medium, places
+from nucleos.constants import NEUTRON_MASS
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point, kernel
+from nucleos.tables.interpolation import Place, at_temperature_node, interpolate, invert, locate
+
+# What became of a step.
+FINE, OUTSIDE_DENSITY, OUTSIDE_YE, TOO_COLD, TOO_HOT, NO_RECOVERY = range(6)
+
+_PRESSURE_TOLERANCE = 1e-9  # relative; far below the error of a step
+_MOST_ITERATIONS = 50
+
+
+class Conserved(NamedTuple):
+    """In a unit of coordinate volume. With W the Lorentz factor and h the enthalpy density:"""
+
+    baryons: Array  # X W n
+    electrons: Array  # X W n Ye
+    momentum: Array  # h W^2 v
+    energy: Array  # h W^2 - P, with the rest mass; its integral is the gravitational mass
+
+
+class Primitive(NamedTuple):
+    """The variables that are reconstructed at the faces."""
+
+    log_n: Array
+    log_p: Array
+    log_e: Array
+    ye: Array
+    v: Array  # as an observer at a fixed radius measures it
+
+
+class Fluid(NamedTuple):
+    conserved: Conserved
+    primitive: Primitive
+    log_t: Array
+    pressure: Array
+    cs2: Array
+
+    @classmethod
+    def empty(cls, zones: int) -> Self:
+        return cls(Conserved(*np.zeros((4, zones))), Primitive(*np.zeros((5, zones))), *np.zeros((3, zones)))
+
+
+class Outcome(NamedTuple):
+    code: int
+    zone: int
+
+
+@entry_point
+def fill_from_temperature(medium: Medium, fluid: Fluid) -> None:
+    """Complete the primitive variables from n, T and Ye."""
+    state = fluid.primitive
+    for i in range(len(fluid.log_t)):
+        n, t, ye = places(medium.rulers, state.log_n[i], fluid.log_t[i], state.ye[i])
+        state.log_p[i], state.log_e[i] = interpolate(medium.log_p, n, t, ye), interpolate(medium.log_e, n, t, ye)
+        fluid.pressure[i], fluid.cs2[i] = math.exp(state.log_p[i]), interpolate(medium.cs2, n, t, ye)
+
+
+@kernel
+def recover(medium: Medium, stretch: Array, fluid: Fluid) -> Outcome:
+    """Newton's method for the pressure, from its last value. `stretch` is the metric's X."""
+    u, state = fluid.conserved, fluid.primitive
+    densities, temperatures, fractions = medium.rulers.log_n.nodes, medium.rulers.log_t.nodes, medium.rulers.ye.nodes
+    for i in range(len(stretch)):
+        state.ye[i] = u.electrons[i] / u.baryons[i]
+        if not fractions[0] <= state.ye[i] <= fractions[-1]:
+            return Outcome(OUTSIDE_YE if math.isfinite(state.ye[i]) else NO_RECOVERY, i)
+        ye, t = locate(medium.rulers.ye, state.ye[i]), locate(medium.rulers.log_t, fluid.log_t[i])
+        guess, converged = fluid.pressure[i], False
+        for _ in range(_MOST_ITERATIONS):
+            v = u.momentum[i] / (u.energy[i] + guess)
+            density = u.baryons[i] * math.sqrt(1 - v * v) / stretch[i]
+            if not density > 0:
+                break
+            log_n = math.log(density)
+            energy = (u.energy[i] - u.momentum[i] * v) / density - NEUTRON_MASS + medium.shift
+            log_e = math.log(energy)
+            state.v[i], state.log_n[i], state.log_e[i] = v, log_n, log_e
+            if not densities[0] <= log_n <= densities[-1]:
+                return Outcome(OUTSIDE_DENSITY, i)
+            if not energy > 0:
+                return Outcome(TOO_COLD, i)
+
+            n = locate(medium.rulers.log_n, log_n)
+            colder = at_temperature_node(medium.log_e, n, t.below, ye)
+            hotter = at_temperature_node(medium.log_e, n, t.above, ye)
+            if colder <= log_e < hotter:
+                t = Place(t.below, t.above, (log_e - colder) / (hotter - colder))
+            else:
+                t = invert(medium.log_e, n, ye, log_e)
+                if math.isnan(t.share):
+                    return Outcome(TOO_COLD if log_e < colder else TOO_HOT, i)
+            log_p, cs2 = interpolate(medium.log_p, n, t, ye), interpolate(medium.cs2, n, t, ye)
+            pressure = math.exp(log_p)
+
+            feedback = v * v * min(abs(cs2), 1.0)  # d pressure / d guess
+            if feedback * abs(pressure - guess) < _PRESSURE_TOLERANCE * pressure:
+                state.log_p[i], fluid.pressure[i], fluid.cs2[i] = log_p, pressure, cs2
+                fluid.log_t[i] = temperatures[t.below] + t.share * (temperatures[t.above] - temperatures[t.below])
+                converged = True
+                break
+            guess += (pressure - guess) / (1 - feedback)
+        if not converged:
+            return Outcome(NO_RECOVERY, i)
+    return Outcome(FINE, 0)

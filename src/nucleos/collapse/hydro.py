@@ -1,0 +1,130 @@
+"""A step of general-relativistic hydrodynamics in a sphere, in the gauge and variables of O'Connor & Ott 2010."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.collapse.faces import Faces, reconstruct, solve_riemann
+from nucleos.collapse.fluid import FINE, Conserved, Fluid, Outcome, fill_from_temperature, recover
+from nucleos.collapse.medium import Medium
+from nucleos.collapse.mesh import Mesh
+from nucleos.collapse.spacetime import Metric, Stress, find_lapse, find_stretch
+from nucleos.collapse.units import FOUR_PI, GRAVITY
+from nucleos.constants import NEUTRON_MASS
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point, kernel, thin_kernel, vector_kernel
+
+_COURANT = 0.6  # the central zone has three times the area for its volume that a slab has
+_OF_FREE_FALL = 0.01  # the longest step where sound is too slow to set one
+
+
+class Star(NamedTuple):
+    mesh: Mesh
+    fluid: Fluid
+    metric: Metric
+    neutrinos: Stress
+    faces: Faces
+    before: Conserved  # at the start of the step
+    drift: Array  # the velocity at which matter crossed each face during the step
+
+    @classmethod
+    def of(
+        cls, medium: Medium, mesh: Mesh, profile: tuple[Array, Array, Array, Array], gravity: float = GRAVITY
+    ) -> Self:
+        """From n, T, Ye and v in each zone, which must lie within the table."""
+        zones = len(mesh.centres)
+        fluid, metric = Fluid.empty(zones), Metric.empty(zones, gravity)
+        n, T, ye, v = profile
+        state, u = fluid.primitive, fluid.conserved
+        state.log_n[:], fluid.log_t[:], state.ye[:], state.v[:] = np.log(n), np.log(T), ye, v
+        fill_from_temperature(medium, fluid)
+        inertia = (n * (NEUTRON_MASS - medium.shift + np.exp(state.log_e)) + fluid.pressure) / (1 - v**2)
+        u.momentum[:], u.energy[:] = inertia * v, inertia - fluid.pressure
+        neutrinos, before = Stress(*np.zeros((3, zones))), Conserved(*np.zeros((4, zones)))
+        _first_metric(mesh, fluid, neutrinos, metric)
+        u.baryons[:] = metric.stretch * n / np.sqrt(1 - v**2)
+        u.electrons[:] = u.baryons * ye
+        return cls(mesh, fluid, metric, neutrinos, Faces.empty(zones), before, np.zeros(zones + 1))
+
+
+@entry_point
+def _first_metric(mesh: Mesh, fluid: Fluid, neutrinos: Stress, metric: Metric) -> None:
+    find_stretch(mesh, fluid.conserved.energy, neutrinos, metric)
+    find_lapse(mesh, fluid, neutrinos, metric)
+
+
+@kernel
+def settle(medium: Medium, mesh: Mesh, fluid: Fluid, neutrinos: Stress, metric: Metric) -> Outcome:
+    """The metric and the primitive variables that belong to the conserved ones."""
+    find_stretch(mesh, fluid.conserved.energy, neutrinos, metric)
+    outcome = recover(medium, metric.stretch, fluid)
+    if outcome.code == FINE:
+        find_lapse(mesh, fluid, neutrinos, metric)
+    return outcome
+
+
+@vector_kernel
+def sound_step(mesh: Mesh, fluid: Fluid, metric: Metric) -> float:
+    """The longest stable step."""
+    rate = math.sqrt(metric.gravity * fluid.conserved.energy[0]) / _OF_FREE_FALL
+    for i in range(len(fluid.cs2)):
+        v, sound = abs(fluid.primitive.v[i]), math.sqrt(abs(fluid.cs2[i]))
+        speed = metric.lapse[i] / metric.stretch[i] * (v + sound) / (1 + v * sound)
+        rate = max(rate, speed / (_COURANT * mesh.widths[i]))
+    return 1 / rate
+
+
+@vector_kernel
+def _add_rates(mesh: Mesh, fluid: Fluid, metric: Metric, neutrinos: Stress, faces: Faces, dt: float) -> None:
+    """An Euler step of the conserved variables. The neutrinos enter through gravity alone."""
+    u, flux, zones = fluid.conserved, faces.fluxes, len(mesh.centres)
+    for i in range(zones + 1):
+        opening = mesh.areas[i] * metric.face_lapse[i]
+        flux.baryons[i] *= opening
+        flux.electrons[i] *= opening
+        flux.energy[i] *= opening / metric.face_stretch[i]
+    for i in range(zones):
+        r, lapse, stretch = mesh.centres[i], metric.lapse[i], metric.stretch[i]
+        momentum, energy, ram = u.momentum[i], u.energy[i], u.momentum[i] * fluid.primitive.v[i]
+        curvature = FOUR_PI * metric.gravity * r * lapse * stretch
+        widening = stretch**2 * (FOUR_PI * metric.gravity * r * (energy + neutrinos.energy[i]) - metric.mass[i] / r**2)
+        # The pressure acts by its gradient: as a flux and a geometric source, it would be out of balance at the centre.
+        gradient = (flux.pressure[i + 1] - flux.pressure[i]) / mesh.widths[i]
+        force = -lapse / stretch * (gradient + (energy + fluid.pressure[i]) * metric.pull[i] + ram * widening)
+        force += 2 * curvature * momentum * (momentum + neutrinos.flux[i])
+        power = curvature * (
+            (energy + fluid.pressure[i] + ram) * neutrinos.flux[i]
+            - momentum * (neutrinos.energy[i] + neutrinos.pressure[i])
+        )
+        carried = flux.energy[i + 1] * flux.v[i + 1] - flux.energy[i] * flux.v[i]
+        u.momentum[i] += dt * (force - carried / mesh.volumes[i])
+        u.energy[i] += dt * (power - (flux.energy[i + 1] - flux.energy[i]) / mesh.volumes[i])
+    for i in range(zones):
+        u.baryons[i] -= dt * (flux.baryons[i + 1] - flux.baryons[i]) / mesh.volumes[i]
+        u.electrons[i] -= dt * (flux.electrons[i + 1] - flux.electrons[i]) / mesh.volumes[i]
+
+
+@vector_kernel
+def _blend(target: Array, share: float, source: Array) -> None:
+    for i in range(len(target)):
+        target[i] = (1 - share) * target[i] + share * source[i]
+
+
+@thin_kernel
+def hydro_step(medium: Medium, star: Star, dt: float) -> Outcome:
+    """Heun's method. It starts from a settled star, and leaves one."""
+    u, outcome = star.fluid.conserved, Outcome(FINE, 0)
+    for k in range(len(u)):
+        _blend(star.before[k], 1.0, u[k])
+    for stage in range(2):
+        reconstruct(star.fluid, star.faces)
+        solve_riemann(star.faces, medium.shift)
+        _blend(star.drift, 1 / (stage + 1), star.faces.fluxes.v)
+        _add_rates(star.mesh, star.fluid, star.metric, star.neutrinos, star.faces, dt)
+        for k in range(len(u) if stage else 0):
+            _blend(u[k], 0.5, star.before[k])
+        outcome = settle(medium, star.mesh, star.fluid, star.neutrinos, star.metric)
+        if outcome.code != FINE:
+            break
+    return outcome

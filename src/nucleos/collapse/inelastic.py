@@ -1,0 +1,74 @@
+"""Scattering on electrons, which moves neutrinos between groups.
+
+Each pair of groups exchanges a net number that vanishes for any Fermi distribution at the matter's temperature.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import vector_kernel
+from nucleos.numerics.intrinsics import vector_exp
+
+
+class Exchange(NamedTuple):
+    boltzmann: Array  # (pair, zone): the rate upwards over that downwards
+    occupation: Array  # (group, zone)
+    damping: Array
+
+    @classmethod
+    def empty(cls, groups: int, zones: int) -> Self:
+        return cls(np.zeros((math.comb(groups, 2), zones)), *np.zeros((2, groups, zones)))
+
+
+@vector_kernel
+def find_boltzmann(energies: Array, coldness: Array, out: Array) -> None:
+    """The pairs of a group are those of the group below, times the factor of that one step."""
+    for high in range(1, len(energies)):
+        first, gap = high * (high - 1) // 2, energies[high] - energies[high - 1]
+        step = out[first + high - 1]
+        for i in range(len(coldness)):
+            step[i] = vector_exp(-gap * coldness[i])
+        for low in range(high - 1):
+            pair, below = out[first + low], out[first - high + 1 + low]
+            for i in range(len(coldness)):
+                pair[i] = below[i] * step[i]
+
+
+@vector_kernel
+def scatter(
+    states: Array, rates: NDArray[np.float32], span: Array, work: Exchange, number: Array, relaxation: Array
+) -> None:
+    """Advance one species by the proper time `span`, and find the rate at which each group relaxes.
+
+    The step is explicit. A pair is slowed where either group relaxes within it, which keeps the occupations from 0
+    to 1, and changes neither the number nor the equilibrium.
+    """
+    f, zones = work.occupation, len(span)
+    for g in range(len(states)):
+        for i in range(zones):
+            f[g, i], relaxation[g, i] = min(max(number[g, i] / states[g], 0.0), 1.0), 0.0
+    for high in range(len(states)):
+        for low in range(high):
+            pair, crowding = high * (high - 1) // 2 + low, states[high] / states[low]
+            rate, up, f_high, f_low = rates[pair], work.boltzmann[pair], f[high], f[low]
+            of_high, of_low = relaxation[high], relaxation[low]
+            for i in range(zones):
+                of_high[i] += rate[i] * (1 - f_low[i] + up[i] * f_low[i])
+                of_low[i] += rate[i] * crowding * (f_high[i] + up[i] * (1 - f_high[i]))
+    for g in range(len(states)):
+        for i in range(zones):
+            work.damping[g, i] = span[i] / (1 + span[i] * relaxation[g, i])
+    for high in range(len(states)):
+        for low in range(high):
+            pair, room = high * (high - 1) // 2 + low, states[high]
+            rate, up, f_high, f_low = rates[pair], work.boltzmann[pair], f[high], f[low]
+            span_high, span_low, in_high, in_low = work.damping[high], work.damping[low], number[high], number[low]
+            for i in range(zones):
+                net = f_high[i] * (1 - f_low[i]) - up[i] * f_low[i] * (1 - f_high[i])
+                moved = room * rate[i] * min(span_high[i], span_low[i]) * net
+                in_high[i] -= moved
+                in_low[i] += moved

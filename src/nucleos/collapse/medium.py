@@ -1,0 +1,38 @@
+"""An EOS table, in the form in which the kernels of a collapse read it. `tabulation` makes these."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import inline_kernel
+from nucleos.tables.interpolation import Place, Rulers, locate
+
+
+class Medium(NamedTuple):
+    """Each field has the shape (Ye, T, n), and is interpolated linearly in Ye, ln T and ln n."""
+
+    rulers: Rulers
+    log_p: Array
+    log_e: Array  # of the energy for each baryon, plus `shift`
+    cs2: Array
+    mu_nu: Array  # of electron neutrinos in equilibrium
+    shift: float
+
+
+class Targets(NamedTuple):
+    """What neutrinos meet. Free nucleons can be exponentially rare, so their fractions are kept as logarithms."""
+
+    mu_e: NDArray[np.float32]
+    log_x_n: NDArray[np.float32]
+    log_x_p: NDArray[np.float32]
+    x_alpha: NDArray[np.float32]  # with the other light nuclei
+    x_heavy: NDArray[np.float32]
+    x_heavy_a: NDArray[np.float32]  # weighted, since A and Z mean nothing at nodes without nuclei
+    x_heavy_z: NDArray[np.float32]
+
+
+@inline_kernel
+def places(rulers: Rulers, log_n: float, log_t: float, ye: float) -> tuple[Place, Place, Place]:
+    return locate(rulers.log_n, log_n), locate(rulers.log_t, log_t), locate(rulers.ye, ye)

@@ -1,0 +1,71 @@
+"""Progenitors that need no file: entropy and Ye against mass, nearly in hydrostatic balance (Suwa & Mueller 2016).
+
+They are shaped like evolved stars, with an iron core, a silicon shell and an oxygen shell, but are no stellar models.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from nucleos.collapse.progenitor import EDGE, Progenitor
+from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, FOUR_PI, N12, SOLAR_MASS
+from nucleos.constants import ATOMIC_MASS_UNIT
+from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
+from nucleos.tables.table import Table
+
+_SUPPORT = 0.975  # the share of its weight that the pressure carries, so that the star starts to fall
+_FIRST_RADIUS = 10.0  # km; uniform within
+_SHELLS = 600
+_TOLERANCE = 1e-6
+
+
+class Preset(NamedTuple):
+    """Entropy and Ye are linear in the mass between these points, and constant beyond."""
+
+    central_density: float  # fm^-3
+    mass: tuple[float, ...]
+    entropy: tuple[float, ...]
+    ye: tuple[float, ...]
+
+
+PRESETS = {
+    "light": Preset(6e-3 * N12, (0, 0.9, 1.3, 1.5, 1.8), (0.7, 1.1, 2.2, 3.3, 4.6), (0.435, 0.445, 0.47, 0.495, 0.5)),
+    "heavy": Preset(2e-3 * N12, (0, 1.0, 1.8, 2.3, 2.5), (1.1, 1.6, 2.8, 3.8, 5.0), (0.445, 0.455, 0.48, 0.5, 0.5)),
+}
+
+
+def build_preset(name: str, table: Table) -> Progenitor:
+    """Newton's equations of structure, with the table's own matter."""
+    preset = PRESETS[name]
+    densities = table.n[: np.searchsorted(table.n, preset.central_density) + 2]
+
+    def layer(mass: Any) -> dict[str, Any]:
+        return {"entropy": np.interp(mass, preset.mass, preset.entropy), "ye": np.interp(mass, preset.mass, preset.ye)}
+
+    def density(log_p: float, mass: float) -> float:
+        adiabat = np.log(table.state(densities, **layer(mass), outside="nan").pressure)
+        held = np.isfinite(adiabat)
+        return math.exp(np.interp(log_p, adiabat[held], np.log(densities[held]))) if held.any() else math.nan
+
+    def slopes(r: float, y: Array) -> tuple[float, float]:
+        n = density(log_p := y[0], mass := y[1])
+        weight = ATOMIC_MASS_UNIT * n * SOLAR_MASS * mass / r**2
+        return -_SUPPORT * weight / math.exp(log_p), FOUR_PI * r**2 * n * BARYONS_TO_SOLAR_MASSES
+
+    problem = InputError(f"the table does not hold the {name} star; use one that reaches lower n and T, and Ye = 0.5")
+    centre = table.state(preset.central_density, **layer(0), outside="nan").pressure
+    if math.isnan(centre) or table.ye[-1] < max(preset.ye):
+        raise problem
+    start = math.log(centre), FOUR_PI / 3 * _FIRST_RADIUS**3 * preset.central_density * BARYONS_TO_SOLAR_MASSES
+    solution = solve_ivp(slopes, (_FIRST_RADIUS, EDGE), start, rtol=_TOLERANCE, atol=_TOLERANCE, dense_output=True)
+    if not solution.success:
+        raise problem
+    radius = np.geomspace(_FIRST_RADIUS, EDGE, _SHELLS + 1)
+    log_p, mass = solution.sol((radius[1:] + radius[:-1]) / 2)
+    n = np.array([density(*shell) for shell in zip(log_p, mass, strict=True)])
+    state = table.state(n, **layer(mass), outside="nan")
+    faces = radius[1:]
+    return Progenitor(name, faces, solution.sol(faces)[1], np.zeros(_SHELLS), n, state.T, state.ye, state.pressure)

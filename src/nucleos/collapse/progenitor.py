@@ -1,0 +1,77 @@
+"""The star before its collapse, and how it is put on the mesh."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from nucleos.collapse.mesh import Mesh
+from nucleos.collapse.settings import Resolution
+from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
+from nucleos.tables.table import Table
+
+EDGE = 10_000.0  # km, as in the paper
+_SMALLEST = 1000.0  # km; an iron core
+_ROOM_TO_THIN = 100  # the factor by which the outermost matter must be able to expand within the table
+
+
+@dataclass(frozen=True, eq=False)
+class Progenitor:
+    """Shells from the centre outwards. The radius (km), mass (solar) and v (c) are those at each outer face."""
+
+    name: str
+    radius: Array = field(repr=False)
+    mass: Array = field(repr=False)
+    v: Array = field(repr=False)
+    n: Array = field(repr=False)
+    T: Array = field(repr=False)
+    ye: Array = field(repr=False)
+    pressure: Array | None = field(default=None, repr=False)
+
+    @property
+    def compactness(self) -> float:
+        """2.5 over the radius, in 1000 km, that holds 2.5 solar masses (O'Connor & Ott 2011); NaN in a lighter star."""
+        return 2500 / float(np.interp(2.5, self.mass, self.radius, right=np.nan))
+
+    def mapping(self, asked: str | None) -> str:
+        """By pressure, as in the paper, wherever the star has one."""
+        if asked == "pressure" and self.pressure is None:
+            raise InputError(f"{self.name} holds no pressures; use --map temperature")
+        return asked or ("temperature" if self.pressure is None else "pressure")
+
+    def mesh(self, table: Table, resolution: Resolution) -> Mesh:
+        """It ends early where the star does, or where that is nearly as thin as the table goes."""
+        thin = np.flatnonzero(self.n < _ROOM_TO_THIN * table.n[0])
+        edge = min(EDGE, self.radius[max(thin[0] - 1, 0) if thin.size else -1])
+        if edge < max(_SMALLEST, resolution.zones * resolution.width):
+            raise InputError(
+                f"{self.name} ends, or nears the table's lowest density ({table.n[0]:.3g} fm^-3), at {edge:.0f} km; "
+                f"use a star and a table that reach {_SMALLEST:.0f} km and beyond"
+            )
+        return Mesh.stretched(resolution.zones, resolution.width, resolution.even_to, edge)
+
+    def on(self, mesh: Mesh, table: Table, mapping: str) -> tuple[Array, Array, Array, Array]:
+        """n, T, Ye and v in each zone."""
+        inner = np.concatenate([[0], self.radius[:-1]])
+        # Near the centre everything goes as r^2, so a shell's means hold at the root of its mean r^2.
+        shells = 0.6 * (self.radius**5 - inner**5) / (self.radius**3 - inner**3)
+        zones = mesh.centres**2
+
+        def mapped(values: Array) -> Array:
+            logs = np.log(values)
+            centre = logs[0] - shells[0] * (logs[1] - logs[0]) / (shells[1] - shells[0])
+            return np.exp(np.interp(zones, [0, *shells], [centre, *logs]))
+
+        n, ye = mapped(self.n), mapped(self.ye)
+        v = np.interp(mesh.centres, [0, *self.radius], [0, *self.v])
+        by_pressure = mapping == "pressure" and self.pressure is not None
+        given = mapped(self.pressure if by_pressure and self.pressure is not None else self.T)
+        state = table.state(n, ye=ye, outside="nan", **{"pressure" if by_pressure else "T": given})  # type: ignore[arg-type]
+        if (lost := np.isnan(state.entropy)).any():
+            i = int(lost.argmax())
+            what = f"P = {given[i]:.4g} MeV/fm^3" if by_pressure else f"T = {given[i]:.4g} MeV"
+            raise InputError(
+                f"the table does not hold {self.name} at {mesh.centres[i]:.4g} km, where n = {n[i]:.4g} fm^-3, {what} "
+                f"and Ye = {ye[i]:.4g}; use a wider table{', or --map temperature' if by_pressure else ''}"
+            )
+        return n, state.T, ye, v

@@ -1,0 +1,46 @@
+"""The neutrinos: two moments of their number in each group, in the frame of the matter, and their closure."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import inline_kernel
+
+SPECIES = ("nu_e", "anti_nu_e", "nu_x")
+LEPTON_NUMBER = (1.0, -1.0, 0.0)
+KINDS = (1.0, 1.0, 4.0)  # nu_x stands for the muon and tau neutrinos and their antiparticles
+
+EMPTY = 1e-100  # fm^-3; keeps ratios finite where a group holds nothing
+
+
+class Radiation(NamedTuple):
+    """Arrays of the shape (species, group, zone)."""
+
+    number: Array  # fm^-3
+    flux: Array
+    eddington: Array  # the second moment over the zeroth, as it was when these two were solved for
+    escaped: Array  # (species, group): the number that has left the mesh, in km^3/fm^3
+
+    @classmethod
+    def empty(cls, groups: int, zones: int) -> Self:
+        shape = (len(SPECIES), groups, zones)
+        return cls(np.zeros(shape), np.zeros(shape), np.full(shape, 1 / 3), np.zeros(shape[:2]))
+
+
+@inline_kernel
+def flux_factor(number: float, flux: float) -> float:
+    return min(max(flux / max(number, EMPTY), -1.0), 1.0)
+
+
+@inline_kernel
+def second_moment(f: float) -> float:
+    """Minerbo's closure of greatest entropy, as a polynomial in the flux factor."""
+    return 1 / 3 + 2 / 15 * f * f * (3 - abs(f) + 3 * f * f)
+
+
+@inline_kernel
+def third_moment(f: float) -> float:
+    """For the same distribution (Just, Obergaulinger & Janka 2015)."""
+    x = abs(f)
+    return f / 75 * (45 + x * (10 + x * (-12 + x * (-12 + x * (38 + x * (-12 + 18 * x))))))

@@ -1,0 +1,168 @@
+"""A collapse from its start to its end: the legs between looks at the star, bounce, and the black hole."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from nucleos.collapse import fluid
+from nucleos.collapse.diagnostics import profile, sample
+from nucleos.collapse.electrons import electron_rates
+from nucleos.collapse.fast import Leg, Progress, advance_fast
+from nucleos.collapse.hydro import Star
+from nucleos.collapse.progenitor import Progenitor
+from nucleos.collapse.radiation import SPECIES
+from nucleos.collapse.run import CollapseRun
+from nucleos.collapse.settings import Resolution
+from nucleos.collapse.tabulation import medium_of, targets_of
+from nucleos.collapse.transport import Collisions, Neutrinos, advance
+from nucleos.collapse.units import GRAVITY, KM_PER_SECOND, N12
+from nucleos.constants import NEUTRON_MASS
+from nucleos.errors import ConvergenceError
+from nucleos.numerics.arrays import Array
+from nucleos.tables.table import Table
+
+# Bounce is when the shock first heats matter within the core to this entropy (O'Connor & Ott 2010).
+_SHOCKED_ENTROPY, _CORE_FROM, _BOUNCE_FROM = 3.0, N12, 100 * N12
+# No stable star has a central lapse below 0.24. In this slicing no horizon forms: the lapse falls to zero instead.
+BLACK_HOLE_LAPSE = 0.2
+_ALL_SPECIES_FROM = 0.1 * N12  # of the central density; until then the others carry under 1e-3 of the energy
+_LONGEST_INFALL = 5.0  # s; ten times that of any iron core
+
+_LONGEST_LEG, _SHORTEST_LEG = 1e-3, 5e-5  # s
+_OF_DYNAMICAL_TIME, _OF_AGE = 0.2, 0.03  # the length of a leg before bounce, and after it
+_EARLY_PROFILES, _PROFILE_EVERY = (0.001, 0.003, 0.01, 0.03), 0.05  # s after bounce
+_SAME_TIME = 1e-9  # s
+_FINGERPRINT_NODES = 1000
+
+
+def has_reached(age: float, until: float) -> bool:
+    """The age is the time since bounce, and NaN before it."""
+    return age > until - _SAME_TIME
+
+
+class Simulation:
+    """A star on a table, with all that has been recorded of it."""
+
+    def __init__(self, table: Table, star: Progenitor, mapping: str, resolution: Resolution, fast: bool) -> None:
+        self._table, self._medium = table, medium_of(table)
+        self._collisions = None if fast else Collisions(targets_of(table), electron_rates(resolution.groups))
+        mesh = star.mesh(table, resolution)
+        start = star.on(mesh, table, mapping)
+        self._star = Star.of(self._medium, mesh, start)
+        self._nu = None if fast else Neutrinos.none(self._star, resolution.groups)
+        self._names = table.name, star.name
+        self._settings = {"map": mapping, "fast": bool(fast), **asdict(resolution)}
+        nodes = self._medium.log_p.ravel()
+        self.fingerprint = np.concatenate([*start, nodes[:: len(nodes) // _FINGERPRINT_NODES + 1]])
+        """Tells whether a checkpoint belongs to this table and star."""
+
+        self._time, self._t_bounce, self._t_black_hole = 0.0, math.nan, math.nan
+        self._rows: list[dict[str, float]] = []
+        self._profiles: list[dict[str, Any]] = []
+        self._look()
+
+    def _state(self) -> dict[str, Array]:
+        """Every array that one leg hands to the next."""
+        star, nu = self._star, self._nu
+        parts: dict[str, Any] = {"conserved": star.fluid.conserved, "primitive": star.fluid.primitive}
+        parts |= {"fluid": star.fluid, "metric": star.metric, "stress": star.neutrinos}
+        if nu is not None:
+            parts |= {"radiation": nu.radiation, "frame": nu.frame}
+        return {
+            f"{part}/{name}": array
+            for part, arrays in parts.items()
+            for name, array in arrays._asdict().items()
+            if isinstance(array, np.ndarray)
+        }
+
+    def snapshot(self) -> tuple[CollapseRun, dict[str, Array]]:
+        """The record and the checkpoint at the last look. A leg that failed or was cut short is in neither."""
+        rows, profiles, latest, state = self._safe
+        history, shown = self._rows[:rows], self._profiles[:profiles]
+        if shown[-1] is not latest:
+            shown.append(latest)
+        times = (time if time <= latest["time"] else None for time in (self._t_bounce, self._t_black_hole))
+        columns = ({name: np.array([row[name] for row in part]) for name in part[0]} for part in (history, shown))
+        run = CollapseRun(*self._names, self._settings, next(times), next(times), self._star.mesh.centres, *columns)  # type: ignore[arg-type]
+        return run, state
+
+    def resume(self, run: CollapseRun, state: Mapping[str, Array]) -> None:
+        for name, array in self._state().items():
+            array[...] = state[name]
+        self._rows, self._profiles = (
+            [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+            for columns in (run.history, run.profiles)
+        )
+        self._time, self._t_bounce = float(run.history["time"][-1]), run.t_bounce or math.nan
+        self._safe = len(self._rows), len(self._profiles), self._profiles[-1], dict(state)
+
+    def legs(self, until: float) -> Iterator[dict[str, float]]:
+        """Go on to `until` seconds after bounce, or to a black hole. Yields each new row of the history."""
+        while math.isnan(self._t_black_hole) and not has_reached(self._time - self._t_bounce, until):
+            if math.isnan(self._t_bounce) and self._time > _LONGEST_INFALL:
+                raise ConvergenceError(
+                    f"{self._names[1]} has not bounced after {_LONGEST_INFALL:g} s; is it about to collapse?"
+                )
+            span, to_profile = self._next_leg(until)
+            progress = self._advance(Leg(span * KM_PER_SECOND, BLACK_HOLE_LAPSE))
+            self._time += progress.elapsed / KM_PER_SECOND
+            if progress.outcome.code != fluid.FINE:
+                raise ConvergenceError(self._complaint(progress.outcome))
+            if self._star.metric.lapse[0] <= BLACK_HOLE_LAPSE:
+                self._t_black_hole = self._time
+            self._look(to_profile)
+            yield self._rows[-1] | {"after_bounce": self._time - self._t_bounce}
+
+    def _next_leg(self, until: float) -> tuple[float, bool]:
+        """Its length, and whether it ends at the time of a profile."""
+        if math.isnan(self._t_bounce):
+            dynamical = 1 / (KM_PER_SECOND * math.sqrt(GRAVITY * self._star.fluid.conserved.energy[0]))
+            return min(_LONGEST_LEG, _OF_DYNAMICAL_TIME * dynamical), False
+        age = self._time - self._t_bounce
+        regular = _PROFILE_EVERY * (1 + math.floor((age + _SAME_TIME) / _PROFILE_EVERY))
+        stop = min(time for time in (*_EARLY_PROFILES, regular, until) if time > age + _SAME_TIME)
+        count = math.ceil((stop - age - _SAME_TIME) / min(_LONGEST_LEG, _SHORTEST_LEG + _OF_AGE * age))
+        return (stop - age) / count, count == 1
+
+    def _advance(self, leg: Leg) -> Progress:
+        if self._nu is None or self._collisions is None:
+            return advance_fast(self._medium, self._star, leg, True, math.isnan(self._t_bounce))
+        self._nu.opacities.known_at[:] = -1  # so that a checkpoint need not hold them
+        everyone = self._rows[-1]["central_n"] > _ALL_SPECIES_FROM or self._nu.radiation.number[-1].any()
+        return advance(self._medium, self._collisions, self._star, self._nu, leg, len(SPECIES) if everyone else 1)
+
+    def _look(self, keep_profile: bool = True) -> None:
+        zones = profile(self._star, self._nu, self._table)
+        if math.isnan(self._t_bounce) and zones["n"][0] > _BOUNCE_FROM:  # noqa: SIM102
+            if zones["entropy"][zones["n"] > _CORE_FROM].max() > _SHOCKED_ENTROPY:
+                self._t_bounce, keep_profile = self._time, True
+        self._rows.append({"time": self._time} | sample(self._star, self._nu, zones, not math.isnan(self._t_bounce)))
+        latest: dict[str, Any] = {"time": self._time, **zones}
+        if keep_profile:
+            self._profiles.append(latest)
+        state = {name: array.copy() for name, array in self._state().items()}
+        self._safe = len(self._rows), len(self._profiles), latest, state
+
+    def _complaint(self, outcome: fluid.Outcome) -> str:
+        i, star, table = outcome.zone, self._star, self._table
+        u, state = star.fluid.conserved, star.fluid.primitive
+        with np.errstate(all="ignore"):
+            n = u.baryons[i] * np.sqrt(1 - state.v[i] ** 2) / star.metric.stretch[i]
+            energy = (u.energy[i] - u.momentum[i] * state.v[i]) / n - NEUTRON_MASS
+        coldest = math.exp(self._medium.rulers.log_t.nodes[0])
+        what = {
+            fluid.OUTSIDE_DENSITY: f"left the table's densities, {table.n[0]:.3g} to {table.n[-1]:.3g} fm^-3",
+            fluid.OUTSIDE_YE: f"left the table's Ye, {table.ye[0]:.3g} to {table.ye[-1]:.3g}",
+            fluid.TOO_COLD: f"fell below the table's lowest T, {coldest:.3g} MeV",
+            fluid.TOO_HOT: f"rose above the table's highest T, {table.T[-1]:.3g} MeV",
+            fluid.NO_RECOVERY: "has no primitive variables",
+        }[outcome.code]
+        age = "before bounce" if math.isnan(self._t_bounce) else f"{self._time - self._t_bounce:.6f} s after bounce"
+        return (
+            f"at t = {self._time:.6f} s ({age}), zone {i} at {star.mesh.centres[i]:.4g} km {what}: n = {n:.5g} fm^-3, "
+            f"energy = {energy:.5g} MeV, Ye = {state.ye[i]:.5g}, v = {state.v[i]:.4g} c, "
+            f"last T = {math.exp(star.fluid.log_t[i]):.4g} MeV, central lapse = {star.metric.lapse[0]:.3f}"
+        )

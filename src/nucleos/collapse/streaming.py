@@ -1,0 +1,159 @@
+"""The explicit part of the moment equations: streaming in radius, and drift in energy.
+
+For the moments N, F, P and Q of the number of neutrinos in the frame of the matter, with the rates of `Frame`:
+
+    d/dt X W (N + v F) + div lapse W (v N + F) = d/dE E [acceleration F + radial P + sideways (N - P)]
+    d/dt X W (F + v P) + div lapse W (v F + P) = d/dE E [acceleration P + radial Q + sideways (F - Q)]
+                                                 + (bending - acceleration) (N - P) + (sideways - radial) (F - Q)
+
+The first is a conservation law, so that lepton number is kept to round-off.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.collapse.frame import Frame
+from nucleos.collapse.mesh import Groups, Mesh
+from nucleos.collapse.radiation import EMPTY, Radiation, flux_factor, second_moment, third_moment
+from nucleos.collapse.spacetime import Metric
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import inline_kernel, vector_kernel
+
+_COURANT = 0.5  # the limit of Euler's method with these slopes
+
+
+class Row(NamedTuple):
+    """One group of one species, with two ghost zones at each end."""
+
+    number: Array
+    flux: Array
+    eddington: Array
+
+
+class Streams(NamedTuple):
+    """Room to work in."""
+
+    row: Row
+    number_flow: Array  # through each face
+    flux_flow: Array
+    turning: Array  # the terms of the second equation that have no derivative
+    level: Array  # (group + 2, zone): the root of each group's energy density, between two empty groups
+    number_shift: Array  # (group, zone): the bracket of the first equation, times E
+    flux_shift: Array
+
+    @classmethod
+    def empty(cls, groups: int, zones: int) -> Self:
+        row, flows = Row(*np.zeros((3, zones + 4))), np.zeros((2, zones + 1))
+        level, (number_shift, flux_shift) = np.zeros((groups + 2, zones)), np.zeros((2, groups, zones))
+        return cls(row, flows[0], flows[1], np.zeros(zones), level, number_shift, flux_shift)
+
+
+@vector_kernel
+def light_step(mesh: Mesh, metric: Metric, groups: Groups, frame: Frame) -> float:
+    """The longest stable step, in radius and in energy."""
+    rate, steepest = 0.0, groups.energies[-1] / groups.widths[-1]
+    for i in range(len(frame.v)):
+        crossing = metric.lapse[i] * (1 + abs(frame.v[i])) / mesh.widths[i]
+        shifting = steepest * (abs(frame.acceleration[i]) + max(abs(frame.radial[i]), abs(frame.sideways[i])))
+        rate = max(rate, max(crossing, shifting) / metric.stretch[i])
+    return _COURANT / rate
+
+
+@inline_kernel
+def _half_slope(before: float, here: float, after: float) -> float:
+    """Van Leer's monotonised central limiter."""
+    a, b = here - before, after - here
+    central = (a + b) / 4
+    return max(min(min(a, b), central), 0.0) + min(max(max(a, b), central), 0.0)
+
+
+@vector_kernel
+def _fill(number: Array, flux: Array, row: Row) -> None:
+    """The centre is a mirror, and the edge is open."""
+    zones = len(number)
+    for i in range(zones):
+        row.number[i + 2], row.flux[i + 2] = number[i], flux[i]
+        row.eddington[i + 2] = second_moment(flux_factor(number[i], flux[i]))
+    for i in range(2):
+        row.number[1 - i], row.flux[1 - i], row.eddington[1 - i] = number[i], -flux[i], row.eddington[i + 2]
+        row.number[zones + 2 + i], row.flux[zones + 2 + i] = number[zones - 1], max(flux[zones - 1], 0.0)
+        row.eddington[zones + 2 + i] = row.eddington[zones + 1]
+
+
+@vector_kernel
+def _flows(areas: Array, frame: Frame, clearness: Array, row: Row, number_flow: Array, flux_flow: Array) -> None:
+    """HLL fluxes at the speed of light. Their diffusion of number fades in opaque zones (Audit et al. 2002)."""
+    n, f = row.number, row.flux
+    for i in range(len(areas)):
+        n_in = n[i + 1] + _half_slope(n[i], n[i + 1], n[i + 2])
+        n_out = n[i + 2] - _half_slope(n[i + 1], n[i + 2], n[i + 3])
+        f_in = f[i + 1] + _half_slope(f[i], f[i + 1], f[i + 2])
+        f_out = f[i + 2] - _half_slope(f[i + 1], f[i + 2], f[i + 3])
+        opening, v = areas[i] * frame.face_speed[i], frame.face_v[i]
+        outward, inward = max(v, 0.0), min(v, 0.0)
+        streaming = (f_in + f_out - clearness[i] * (n_out - n_in)) / 2
+        pressing = (row.eddington[i + 1] * n_in + row.eddington[i + 2] * n_out - (f_out - f_in)) / 2
+        number_flow[i] = opening * (outward * n_in + inward * n_out + streaming)
+        flux_flow[i] = opening * (outward * f_in + inward * f_out + pressing)
+
+
+@vector_kernel
+def _local_terms(frame: Frame, energy: float, work: Streams, g: int) -> None:
+    row, level, number_shift, flux_shift = work.row, work.level[g + 1], work.number_shift[g], work.flux_shift[g]
+    for i in range(len(level)):
+        n, f = row.number[i + 2], row.flux[i + 2]
+        p, q = row.eddington[i + 2] * n, third_moment(flux_factor(n, f)) * n
+        acceleration, radial, sideways = frame.acceleration[i], frame.radial[i], frame.sideways[i]
+        level[i] = math.sqrt(energy * max(n, EMPTY))
+        number_shift[i] = energy * (acceleration * f + radial * p + sideways * (n - p))
+        flux_shift[i] = energy * (acceleration * p + radial * q + sideways * (f - q))
+        work.turning[i] = (frame.bending[i] - acceleration) * (n - p) + (sideways - radial) * (f - q)
+
+
+@vector_kernel
+def _gather(volumes: Array, frame: Frame, work: Streams, dt: float, out: Row) -> None:
+    for i in range(len(volumes)):
+        n, f, v, share = out.number[i], out.flux[i], frame.last_v[i], dt / volumes[i]
+        number_gain = share * (work.number_flow[i] - work.number_flow[i + 1])
+        flux_gain = share * (work.flux_flow[i] - work.flux_flow[i + 1]) + dt * work.turning[i]
+        out.number[i] = frame.last_boost[i] * (n + v * f) + number_gain
+        out.flux[i] = frame.last_boost[i] * (f + v * out.eddington[i] * n) + flux_gain
+        out.eddington[i] = work.row.eddington[i + 2]
+
+
+@vector_kernel
+def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array) -> None:
+    """Each group's change of energy moves neutrinos across its two edges, more across that where there are more.
+
+    That keeps both number and energy (Mueller, Janka & Dimmelmeier 2010).
+    """
+    level = work.level
+    for g in range(len(energies) - 1):
+        scale = dt / (energies[g + 1] - energies[g])
+        for i in range(number.shape[1]):
+            around_lower, around_upper = level[g, i] + level[g + 2, i], level[g + 1, i] + level[g + 3, i]
+            common = scale / (around_lower * around_upper)
+            lower, upper = common * around_upper * level[g + 2, i], common * around_lower * level[g + 1, i]
+            number_down = lower * work.number_shift[g, i] + upper * work.number_shift[g + 1, i]
+            flux_down = lower * work.flux_shift[g, i] + upper * work.flux_shift[g + 1, i]
+            number[g, i] += number_down
+            number[g + 1, i] -= number_down
+            flux[g, i] += flux_down
+            flux[g + 1, i] -= flux_down
+
+
+@vector_kernel
+def stream(
+    mesh: Mesh, energies: Array, frame: Frame, clearness: Array, radiation: Radiation, s: int, work: Streams, dt: float
+) -> None:
+    """Replace the moments of species s by the conserved ones after dt, for `coupling` to finish."""
+    for g in range(len(energies)):
+        moments = Row(radiation.number[s, g], radiation.flux[s, g], radiation.eddington[s, g])
+        _fill(moments.number, moments.flux, work.row)
+        _flows(mesh.areas, frame, clearness[s, g], work.row, work.number_flow, work.flux_flow)
+        _local_terms(frame, energies[g], work, g)
+        _gather(mesh.volumes, frame, work, dt, moments)
+        radiation.escaped[s, g] += dt * work.number_flow[-1]
+    _shift(energies, work, dt, radiation.number[s], radiation.flux[s])

@@ -1,0 +1,70 @@
+"""The table on which a collapse runs: built for a model, and put into the form that the kernels read."""
+
+import logging
+
+import numpy as np
+
+from nucleos.collapse.medium import Medium, Targets
+from nucleos.eos import EOS
+from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
+from nucleos.tables.build import stable_part
+from nucleos.tables.grid import Grid
+from nucleos.tables.interpolation import Ruler, Rulers
+from nucleos.tables.table import Table
+
+log = logging.getLogger("nucleos")
+
+_COLDEST = 0.005  # MeV; no zone comes near it, and the nodes below are an eighth of a standard table
+_RAREST = 1e-30  # stands for a mass fraction of zero, in a logarithm
+_THERMODYNAMICS = ("pressure", "energy", "cs2", "mu_n", "mu_p", "mu_e", "entropy")
+_COMPOSITION = ("x_n", "x_p", "x_alpha", "x_heavy", "a_heavy", "z_heavy")
+
+# Dense matter has the standard grid's steps in n. Thin matter is nearly a power law, and does with half as many.
+_LOG_T, _YE = (-2.0, 2.5, 91), (0.005, 0.605, 41)
+_THIN, _DENSE = Grid((-12.2, -4.2 - 1 / 15, 120), _LOG_T, _YE), Grid((-4.2, 0.8, 151), _LOG_T, _YE)
+
+
+def table_for_collapse(eos: EOS) -> Table:
+    """A quarter of the nodes of a standard table."""
+    log.warning("Building a table of %s for this run; a table from `nucleos table` would spare that.", eos.force.name)
+    thin, dense = eos.table(_THIN), eos.table(stable_part(_DENSE, eos))
+    names = (*_THERMODYNAMICS, *_COMPOSITION, "x_light")
+    fields = {name: np.concatenate([thin.fields[name], dense.fields[name]], axis=-1) for name in names}
+    return Table(np.concatenate([thin.n, dense.n]), dense.T, dense.ye, fields, dense.name, eos.recipe())
+
+
+def _kept(table: Table) -> slice:
+    return slice(max(int(np.searchsorted(table.T, _COLDEST)) - 1, int(table.T[0] <= 0)), None)
+
+
+def _fields(table: Table, names: tuple[str, ...], cure: str) -> list[Array]:
+    if missing := [name for name in names if name not in table.fields]:
+        raise InputError(f"the table has no {', '.join(missing)}; {cure}")
+    fields = [np.asarray(table.fields[name], dtype=float)[:, _kept(table)] for name in names]
+    if faulty := [name for name, field in zip(names, fields, strict=True) if not np.isfinite(field).all()]:
+        raise InputError(f"the table's {faulty[0]} is not finite everywhere; `nucleos check` shows where")
+    return fields
+
+
+def medium_of(table: Table) -> Medium:
+    if min(len(table.n), len(table.T[_kept(table)]), len(table.ye)) < 2:
+        raise InputError("a collapse needs a table with a range of n, T and Ye; make one with `nucleos table`")
+    pressure, energy, cs2, mu_n, mu_p, mu_e, _ = _fields(table, _THERMODYNAMICS, "a collapse needs a full table")
+    if pressure.min() <= 0 or table.recipe.get("leptons") is False:
+        raise InputError("the table lacks leptons, or has a pressure that is not positive; use one of neutral matter")
+    shift = max(0.0, -2 * float(energy.min()))
+    rulers = Rulers(Ruler.of(np.log(table.n)), Ruler.of(np.log(table.T[_kept(table)])), Ruler.of(table.ye))
+    fields = np.log(pressure), np.log(energy + shift), np.array(cs2), mu_p + mu_e - mu_n
+    log_p, log_e, cs2, mu_nu = map(np.ascontiguousarray, fields)
+    return Medium(rulers, log_p, log_e, cs2, mu_nu, shift)
+
+
+def targets_of(table: Table) -> Targets:
+    cure = "opacities need the composition, so use --fast or another table"
+    mu_e, x_n, x_p, x_alpha, x_heavy, a, z = _fields(table, ("mu_e", *_COMPOSITION), cure)
+    if "x_light" in table.fields:
+        x_alpha = x_alpha + _fields(table, ("x_light",), cure)[0]
+    log_x_n, log_x_p = np.log(np.maximum(x_n, _RAREST)), np.log(np.maximum(x_p, _RAREST))
+    fields = mu_e, log_x_n, log_x_p, x_alpha, x_heavy, x_heavy * a, x_heavy * z
+    return Targets(*(np.ascontiguousarray(field, dtype=np.float32) for field in fields))

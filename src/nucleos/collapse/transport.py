@@ -1,0 +1,155 @@
+"""Steps of the fluid and the neutrinos together. The neutrinos take several steps to each of the fluid."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.collapse.coupling import Bath, Gains, collide, find_equilibrium
+from nucleos.collapse.electrons import ElectronRates
+from nucleos.collapse.fast import Leg, Progress
+from nucleos.collapse.fluid import FINE, Conserved, Outcome
+from nucleos.collapse.frame import Frame, arrive, follow
+from nucleos.collapse.hydro import Star, hydro_step, settle, sound_step
+from nucleos.collapse.inelastic import Exchange, find_boltzmann, scatter
+from nucleos.collapse.medium import Medium, Targets
+from nucleos.collapse.mesh import Groups, Mesh
+from nucleos.collapse.opacities import Opacities, refresh
+from nucleos.collapse.radiation import KINDS, Radiation
+from nucleos.collapse.spacetime import Metric, Stress
+from nucleos.collapse.streaming import Streams, light_step, stream
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point, thin_kernel, vector_kernel
+
+_MOST_SUBSTEPS = 8  # the scattering on electrons takes the fluid's step, and slows if that is long
+_HEADROOM = 0.98  # of the neutrinos' longest step, so that a small change of the metric adds no substep
+
+
+class Collisions(NamedTuple):
+    targets: Targets
+    electrons: ElectronRates
+
+
+class Neutrinos(NamedTuple):
+    groups: Groups
+    radiation: Radiation
+    frame: Frame
+    opacities: Opacities
+    bath: Bath
+    streams: Streams
+    exchange: Exchange
+    states: Array  # (species, group)
+    span: Array  # the proper time of the fluid's step
+
+    @classmethod
+    def none(cls, star: Star, count: int) -> Self:
+        """Empty groups."""
+        groups, size = Groups.of(count), (count, len(star.mesh.centres))
+        return cls(
+            groups,
+            Radiation.empty(*size),
+            Frame.at_rest(star.metric.stretch),
+            Opacities.empty(*size),
+            Bath.empty(*size),
+            Streams.empty(*size),
+            Exchange.empty(*size),
+            np.outer(KINDS, groups.states),
+            np.zeros(size[1]),
+        )
+
+
+@vector_kernel
+def _add_energy(energies: Array, number: Array, sign: float, total: Array) -> None:
+    for g in range(len(energies)):
+        weight = sign * energies[g]
+        for i in range(len(total)):
+            total[i] += weight * number[g, i]
+
+
+@vector_kernel
+def _find_depths(mesh: Mesh, metric: Metric, frame: Frame, opacities: Opacities, s: int, dt: float, bath: Bath) -> None:
+    """The bath's extinction comes in as the rate of scattering on electrons."""
+    zones = len(frame.v)
+    for g in range(len(opacities.elastic)):
+        opacity, absorption, elastic = bath.extinction[s, g], opacities.absorption[s, g], opacities.elastic[g]
+        clearness, absorbing = bath.clearness[s, g], bath.absorption[s, g]
+        for i in range(zones):
+            opacity[i] += absorption[i] + elastic[i]
+        for i in range(zones - 1):
+            gap = metric.face_stretch[i + 1] * (mesh.centres[i + 1] - mesh.centres[i])
+            clearness[i + 1] = 1 / max((opacity[i] + opacity[i + 1]) / 2 * gap, 1.0)
+        for i in range(zones):
+            absorbing[i] = dt * frame.proper_rate[i] * absorption[i]
+            opacity[i] *= dt * frame.proper_rate[i]
+
+
+@thin_kernel
+def radiate(mesh: Mesh, metric: Metric, nu: Neutrinos, species: int, dt: float) -> None:
+    """Advance the first so many species by dt, with the opacities and the frame as they stand."""
+    bath, energies, frame, opacities = nu.bath, nu.groups.energies, nu.frame, nu.opacities
+    substeps = math.ceil(dt / light_step(mesh, metric, nu.groups, frame))
+    pairs = len(nu.exchange.boltzmann)
+    for i in range(len(nu.span)):
+        nu.span[i] = dt * frame.proper_rate[i]
+        bath.gains.heat[i] = bath.gains.leptons[i] = bath.gains.momentum[i] = 0.0
+    find_boltzmann(energies, opacities.coldness, nu.exchange.boltzmann)
+    for s in range(species):
+        number, rates = nu.radiation.number[s], opacities.inelastic[s * pairs : (s + 1) * pairs]
+        _add_energy(energies, number, 1.0, bath.gains.heat)
+        scatter(nu.states[s], rates, nu.span, nu.exchange, number, bath.extinction[s])
+        _add_energy(energies, number, -1.0, bath.gains.heat)
+        _find_depths(mesh, metric, frame, opacities, s, dt / substeps, bath)
+    find_equilibrium(nu.groups, opacities.coldness, opacities.eta, species, bath)
+    for _ in range(substeps):
+        for s in range(species):
+            stream(mesh, energies, frame, bath.clearness, nu.radiation, s, nu.streams, dt / substeps)
+        collide(energies, frame, opacities.response, nu.radiation, species, bath)
+        arrive(frame)
+
+
+@vector_kernel
+def _hand_over(frame: Frame, gains: Gains, u: Conserved) -> None:
+    for i in range(len(frame.v)):
+        v = frame.v[i]
+        u.electrons[i] += frame.boost[i] * gains.leptons[i]
+        u.energy[i] += (gains.heat[i] + v * gains.momentum[i]) / (1 - v * v)
+        u.momentum[i] += (gains.momentum[i] + v * gains.heat[i]) / (1 - v * v)
+
+
+@vector_kernel
+def _find_stress(energies: Array, radiation: Radiation, species: int, v: Array, out: Stress) -> None:
+    for i in range(len(v)):
+        out.energy[i] = out.flux[i] = out.pressure[i] = 0.0
+    for s in range(species):
+        for g in range(len(energies)):
+            energy = energies[g]
+            number, flux, eddington = radiation.number[s, g], radiation.flux[s, g], radiation.eddington[s, g]
+            for i in range(len(v)):
+                out.energy[i] += energy * number[i]
+                out.flux[i] += energy * flux[i]
+                out.pressure[i] += energy * eddington[i] * number[i]
+    for i in range(len(v)):
+        density, flow, pressure, lorentz2 = out.energy[i], out.flux[i], out.pressure[i], 1 / (1 - v[i] ** 2)
+        out.energy[i] = lorentz2 * (density + 2 * v[i] * flow + v[i] ** 2 * pressure)
+        out.flux[i] = lorentz2 * ((1 + v[i] ** 2) * flow + v[i] * (density + pressure))
+        out.pressure[i] = lorentz2 * (pressure + 2 * v[i] * flow + v[i] ** 2 * density)
+
+
+@entry_point
+def advance(medium: Medium, collisions: Collisions, star: Star, nu: Neutrinos, leg: Leg, species: int) -> Progress:
+    mesh, fluid, metric = star.mesh, star.fluid, star.metric
+    left, steps, outcome = leg.span, 0, Outcome(FINE, 0)
+    while left > 0 and outcome.code == FINE and metric.lapse[0] > leg.least_lapse:
+        sound, light = sound_step(mesh, fluid, metric), _HEADROOM * light_step(mesh, metric, nu.groups, nu.frame)
+        longest = light * min(math.floor(sound / light), _MOST_SUBSTEPS) if sound > light else sound
+        dt = left / math.ceil(left / longest)
+        outcome = hydro_step(medium, star, dt)
+        if outcome.code == FINE:
+            refresh(medium, collisions.targets, collisions.electrons, nu.groups.energies, fluid, nu.opacities)
+            follow(mesh, metric, star.drift, dt, nu.frame)
+            radiate(mesh, metric, nu, species, dt)
+            _hand_over(nu.frame, nu.bath.gains, fluid.conserved)
+            _find_stress(nu.groups.energies, nu.radiation, species, nu.frame.v, star.neutrinos)
+            outcome = settle(medium, mesh, fluid, star.neutrinos, metric)
+        left, steps = left - dt, steps + 1
+    return Progress(outcome, leg.span - left, steps)

@@ -1,0 +1,18 @@
+"""The units of a collapse: matter in MeV and fm, space and time in km (c = 1), masses in solar masses."""
+
+import math
+
+from scipy import constants as _codata
+
+from nucleos.constants import ATOMIC_MASS_UNIT, JOULE_PER_MEV, SPEED_OF_LIGHT
+
+KM_PER_SECOND = SPEED_OF_LIGHT / 1e3
+FM_PER_KM = 1e18
+GRAVITY = _codata.G * JOULE_PER_MEV * 1e51 / SPEED_OF_LIGHT**4  # km^-2 in 1 MeV/fm^3
+SOLAR_MASS = 1.3271244e20 / SPEED_OF_LIGHT**2 / 1e3  # km; the nominal GM of the IAU
+BETHE_PER_MEV = JOULE_PER_MEV / 1e44  # a bethe is 1e44 J, or 1e51 erg
+FOUR_PI = 4 * math.pi
+
+# Stellar models count one atomic mass unit for each baryon.
+BARYONS_TO_SOLAR_MASSES = ATOMIC_MASS_UNIT * GRAVITY / SOLAR_MASS  # in 1 km^3 at 1 fm^-3
+N12 = 1e15 * SPEED_OF_LIGHT**2 / (ATOMIC_MASS_UNIT * JOULE_PER_MEV) * 1e-45  # fm^-3 at 1e15 kg/m^3, the field's "1e12"
