@@ -22,6 +22,7 @@ from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, vector_kernel
 
 _COURANT = 0.5  # the limit of Euler's method with these slopes
+_MOST_SHIFTED = 0.5  # of a group, in a step; a neighbour's share would otherwise overdraw one that is nearly empty
 
 
 class Row(NamedTuple):
@@ -138,10 +139,12 @@ def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array
             lower, upper = common * around_upper * level[g + 2, i], common * around_lower * level[g + 1, i]
             number_down = lower * work.number_shift[g, i] + upper * work.number_shift[g + 1, i]
             flux_down = lower * work.flux_shift[g, i] + upper * work.flux_shift[g + 1, i]
-            number[g, i] += number_down
-            number[g + 1, i] -= number_down
-            flux[g, i] += flux_down
-            flux[g + 1, i] -= flux_down
+            spare = _MOST_SHIFTED * max(number[g + 1, i] if number_down > 0 else number[g, i], EMPTY)
+            allowed = spare / max(abs(number_down), spare)
+            number[g, i] += allowed * number_down
+            number[g + 1, i] -= allowed * number_down
+            flux[g, i] += allowed * flux_down
+            flux[g + 1, i] -= allowed * flux_down
 
 
 @vector_kernel
