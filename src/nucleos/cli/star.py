@@ -13,13 +13,6 @@ from nucleos.errors import InputError
 if TYPE_CHECKING:
     from nucleos.stars.sequence import Stars
 
-Temperature = Annotated[float | None, typer.Option("--t", "--T", help="Temperature in MeV.  [default: the lowest]")]
-Entropy = Annotated[float | None, typer.Option(metavar="S", help="Entropy for each baryon, in place of a temperature.")]
-LeptonFraction = Annotated[
-    float | None, typer.Option(metavar="YL", help="Trap neutrinos, with this many electron leptons for each baryon.")
-]
-Muons = Annotated[bool, typer.Option("--muons", help="Add muons, in cold matter.")]
-
 _UNITS = {
     **dict.fromkeys(["mass", "baryon_mass", "m_max", "m_causal"], "Msun"),
     **dict.fromkeys(["radius", "r_max", "r_14"], "km"),
@@ -49,10 +42,10 @@ def star(
         Path | None, typer.Option(metavar="FILE", help="Write the shells of the star of --mass, as text.")
     ] = None,
     count: Annotated[int, typer.Option(metavar="N", help="The number of stars in the sequence.")] = 100,
-    t: Temperature = None,
-    entropy: Entropy = None,
-    lepton_fraction: LeptonFraction = None,
-    muons: Muons = False,
+    t: options.SliceT = None,
+    entropy: options.SliceEntropy = None,
+    lepton_fraction: options.SliceLeptonFraction = None,
+    muons: options.Muons = False,
     sna_only: options.SnaOnly = False,
     causal: options.Causal = False,
     surface: options.Surface = None,
@@ -109,8 +102,8 @@ def _report(stars: "Stars", members: dict[str, Any], as_json: bool) -> None:
     def number(value: float) -> float | None:
         return value if math.isfinite(value) else None
 
-    def text(value: float) -> str:
-        return "-" if math.isnan(value) else f"{value:.5g}"
+    def text(value: float, unit: str = "") -> str:
+        return "-" if math.isnan(value) else f"{value:.5g} {unit}".rstrip()
 
     summary = {name: getattr(stars, name) for name in ("m_max", "r_max", "r_14", "lambda_14", "m_causal")}
     if as_json:
@@ -118,7 +111,7 @@ def _report(stars: "Stars", members: dict[str, Any], as_json: bool) -> None:
         print_json({"model": stars.name, **{k: number(v) for k, v in summary.items()}, **details, "notes": stars.notes})
         return
     known = {key: one for key, one in members.items() if one}
-    print_rows([("model", stars.name), *((k, f"{text(v)} {_UNITS.get(k, '')}") for k, v in summary.items())])
+    print_rows([("model", stars.name), *((k, text(v, _UNITS.get(k, ""))) for k, v in summary.items())])
     print()
     rows = [(name, *(text(getattr(one, name)) for one in known.values()), _UNITS.get(name, "")) for name in FIGURES]
     print_rows([("", *known, ""), *rows])

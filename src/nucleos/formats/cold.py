@@ -2,9 +2,10 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 
 from nucleos.errors import InputError
@@ -35,17 +36,15 @@ class Rows(NamedTuple):
     """The integral of dP / (e + P) from the first row."""
 
 
-def resampled(barotrope: Barotrope, count: int, *, with_density: bool = True) -> Rows:
+def resampled(curve: Curve, count: int, *, with_density: bool = True) -> Rows:
     """Rows whose steps in ln P change slowly, as splines need.
 
     No reader takes two rows of one pressure, so a jump in density falls within one step, and the row nearest to it
     takes the mean volume of its surroundings, which keeps the jump's place. The readers also assume the first law at
     fixed entropy, so n is (e + P) exp(-enthalpy) times a constant.
     """
-    if not isinstance(barotrope, Barotrope):
-        raise InputError(f"a one-dimensional format needs a barotrope, not {barotrope!r:.40}; use nucleos.barotrope")
-    curve = Curve(barotrope)
-    x = np.linspace(*curve.log_pressure[[0, -1]], 100 * count)
+    barotrope = curve.barotrope
+    x = np.linspace(curve.log_pressure[0], curve.log_pressure[-1], 100 * count)
     easing = np.log(_EASING)
     place = x + (_CLOSER - 1) * easing * np.logaddexp(0, (x - np.log(_CORE)) / easing)
     fine = np.interp(np.linspace(place[0], place[-1], (count - 1) * _SUBSTEPS + 1), place, x)
@@ -76,7 +75,7 @@ def resampled(barotrope: Barotrope, count: int, *, with_density: bool = True) ->
     return Rows(n / scale, e_rows, pressure[rows], enthalpy)
 
 
-def write_columns(path: PathLike, overwrite: bool, header: Iterable[str], columns: Sequence[Array]) -> None:
+def write_columns(path: PathLike, overwrite: bool, header: Iterable[str], columns: Sequence[NDArray[Any]]) -> None:
     """With every digit, because the readers difference the rows. Whole numbers stay so."""
     formats = ["%d" if column.dtype.kind == "i" else "%.16e" for column in columns]
     with whole_or_nothing(path, overwrite) as draft, draft.open("w", encoding="ascii", newline="\n") as file:

@@ -5,6 +5,7 @@ import numpy as np
 from nucleos.files import PathLike
 from nucleos.formats import cgs
 from nucleos.formats.cold import description, resampled, write_columns
+from nucleos.stars.curve import Curve
 from nucleos.tables.barotrope import Barotrope
 from nucleos.version import __version__
 
@@ -12,7 +13,7 @@ _ROWS = 1000
 
 
 def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
-    rows = resampled(barotrope, _ROWS)
+    rows = resampled(Curve(barotrope), _ROWS)
     header = [
         "#",
         f"# {description(barotrope)}",

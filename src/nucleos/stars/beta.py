@@ -1,7 +1,7 @@
 """Matter in equilibrium under the weak interaction."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from nucleos.eos import EOS
 from nucleos.errors import InputError
 from nucleos.matter.component import Construction, Nodes
 from nucleos.matter.state import State
-from nucleos.stars.equilibrium import Edge, Matter, Problem, check_conditions, problem
+from nucleos.stars.equilibrium import Edge, Problem, StellarMatter, check_conditions, problem
 from nucleos.stars.medium import Medium, Source, medium_of
 
 _BATCH = 8192  # points; the search holds ten states for each
@@ -46,7 +46,7 @@ def beta_equilibrium(
     entropy: ArrayLike | None = None,
     lepton_fraction: ArrayLike | None = None,
     muons: bool = False,
-    outside: str = "raise",
+    outside: Literal["raise", "nan"] = "raise",
 ) -> BetaEquilibrium:
     """The matter of a model, an EOS or a table in which mu_n + mu_nu = mu_p + mu_e. The arguments broadcast.
 
@@ -62,9 +62,7 @@ def beta_equilibrium(
     medium = medium_of(source)
     shape, points = problem(medium, n, T, entropy, lepton_fraction, bool(muons))
     matter = _in_batches(points, np.arange(len(points.n)))
-    state = None
-    if isinstance(eos := medium.source, EOS):
-        state = _with_mixed_phases(eos, points, matter)
+    state: Any = _with_mixed_phases(medium.source, points, matter) if isinstance(medium.source, EOS) else None
     lost = matter.edge != Edge.NONE
     if lost.any() and outside == "raise":
         raise InputError(_beyond(medium, matter.select(lost.argmax())))
@@ -82,11 +80,11 @@ def beta_equilibrium(
     return BetaEquilibrium(**values, state=state)
 
 
-def _in_batches(points: Problem, index: Any) -> Matter:
-    return Matter.joined(*map(points.solve, np.array_split(index, len(index) // _BATCH + 1)))
+def _in_batches(points: Problem, index: Any) -> StellarMatter:
+    return StellarMatter.joined(*map(points.solve, np.array_split(index, len(index) // _BATCH + 1)))
 
 
-def _with_mixed_phases(eos: EOS, points: Problem, matter: Matter) -> State:
+def _with_mixed_phases(eos: EOS, points: Problem, matter: StellarMatter) -> State:
     """Solve again, in place, the few points that fell in a mixed phase. Returns the states of all."""
     state = eos._evaluate(Nodes(matter.n, matter.T, matter.proton_fraction))
     if (mixed := np.flatnonzero(state.constructions & Construction.COMMON_TANGENT)).size:
@@ -98,7 +96,7 @@ def _with_mixed_phases(eos: EOS, points: Problem, matter: Matter) -> State:
     return state
 
 
-def _beyond(medium: Medium, point: Matter) -> str:
+def _beyond(medium: Medium, point: StellarMatter) -> str:
     limit = medium.ye if point.edge in (Edge.LOWEST_YE, Edge.HIGHEST_YE) else medium.T
     side, value = ("below", limit.low) if point.edge in (Edge.LOWEST_YE, Edge.LOWEST_T) else ("above", limit.high)
     where = f"n = {point.n:.6g} fm^-3" + (f" and T = {point.T:.6g} MeV" if limit is medium.ye else "")

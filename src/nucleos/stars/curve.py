@@ -40,7 +40,7 @@ class Curve:
                 f"the energy density of {b.name or 'the barotrope'} falls with density at n = "
                 f"{np.exp(rows[falls.argmax(), 1]):.3g} fm^-3; correct the source there"
             )
-        self._unknown = ~np.isfinite(rows).all(axis=0)  # a source may lack Ye or T
+        self._unknown: Any = ~np.isfinite(rows).all(axis=0)  # a source may lack Ye or T
         rows[:, self._unknown] = 0.0
 
         starts = np.flatnonzero(np.diff(x) < _FLAT) + 1

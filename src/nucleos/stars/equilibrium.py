@@ -14,7 +14,7 @@ from nucleos.limits import Range
 from nucleos.matter.component import Nodes
 from nucleos.numerics.arrays import Array
 from nucleos.stars.medium import NO_PROTONS, Medium
-from nucleos.stars.particles import Addition, cold_muons, trapped_neutrinos
+from nucleos.stars.particles import NO_HEAT, Addition, cold_muons, trapped_neutrinos
 
 _ANY_T = Range("T", 0.0, 1e4, "MeV")  # a source narrows this
 COLD = 0.2  # MeV; up to here the muons' thermal energy is under 1e-3 MeV a baryon
@@ -40,7 +40,7 @@ class Edge(IntEnum):
     HIGHEST_T = 4
 
 
-class Matter(NamedTuple):
+class StellarMatter(NamedTuple):
     """Flat arrays. The totals include the muons and the neutrinos."""
 
     n: Array
@@ -55,15 +55,15 @@ class Matter(NamedTuple):
     imbalance: Array  # mu_p + mu_e - mu_n - mu_nu, the slope of the energy in the proton fraction
     edge: Any
 
-    def select(self, which: Any) -> "Matter":
-        return Matter(*(field[which] for field in self))
+    def select(self, which: Any) -> "StellarMatter":
+        return StellarMatter(*(field[which] for field in self))
 
-    def put(self, which: Any, other: "Matter") -> None:
+    def put(self, which: Any, other: "StellarMatter") -> None:
         for field, values in zip(self, other, strict=True):
             field[which] = values
 
-    def joined(self, *others: "Matter") -> "Matter":
-        return Matter(*map(np.concatenate, zip(self, *others, strict=True)))
+    def joined(self, *others: "StellarMatter") -> "StellarMatter":
+        return StellarMatter(*map(np.concatenate, zip(self, *others, strict=True)))
 
 
 def check_conditions(T: Any, entropy: Any, lepton_fraction: Any, muons: bool) -> None:
@@ -93,32 +93,34 @@ class Problem:
     lepton_fraction: Array | None
     muons: bool
 
-    def solve(self, index: Any) -> Matter:
+    def solve(self, index: Any) -> StellarMatter:
         """The lowest minimum within the source's range; `edge` says where the energy falls further beyond it."""
         low, high = self.medium.ye.low, self.medium.ye.high
-        rungs = np.unique(np.append(_LADDER.clip(low, high), high))
-        ladder = [self._at(np.full(len(index), y), index) for y in rungs]
-        rising = np.array([matter.imbalance >= 0 for matter in ladder])
+        rungs = np.unique(_LADDER.clip(low, high))
+        rising = np.array([self._at(np.full(len(index), y), index).imbalance >= 0 for y in rungs])
         rung, inner = np.nonzero(~rising[:-1] & rising[1:])
-        brackets = rungs[[rung, rung + 1]]
+        brackets, at_ends, outer = rungs[[rung, rung + 1]], [], []
 
-        # The stretch below the first rung is visited only where the energy falls towards it.
-        poor, rich = np.flatnonzero(rising[0]), np.flatnonzero(~rising[-1])
-        lowest, highest = self._at(np.full(len(poor), low), index[poor]), ladder[-1].select(rich)
-        beyond = lowest.imbalance >= 0
-        inner, brackets = np.r_[inner, poor[~beyond]], np.c_[brackets, np.tile([[low], rungs[:1]], (~beyond).sum())]
-        highest.edge[:] = Edge.HIGHEST_YE
-        if low > NO_PROTONS:
-            lowest.edge[:] = Edge.LOWEST_YE
+        # The stretch beyond an end of the ladder is visited only where the energy falls towards it.
+        for falls, stretch, end, edge in (
+            (rising[0], (low, rungs[0]), low, Edge.LOWEST_YE if low > NO_PROTONS else Edge.NONE),
+            (~rising[-1], (rungs[-1], high), high, Edge.HIGHEST_YE),
+        ):
+            which = np.flatnonzero(falls)
+            matter = self._at(np.full(len(which), end), index[which])
+            still = (matter.imbalance >= 0) == (end == low)
+            matter.edge[:] = np.where(matter.edge == Edge.NONE, edge, matter.edge)
+            at_ends.append(matter.select(still))
+            outer.append(which[still])
+            inner, brackets = np.r_[inner, which[~still]], np.c_[brackets, np.tile(stretch, ((~still).sum(), 1)).T]
 
-        minima = self._minimum(brackets, index[inner]).joined(lowest.select(beyond), highest)
-        owner = np.r_[inner, poor[beyond], rich]
+        minima, owner = self._minimum(brackets, index[inner]).joined(*at_ends), np.concatenate([inner, *outer])
         # The free energy at fixed T, and the energy at fixed entropy.
         excess = minima.entropy - (0.0 if self.entropy is None else self.entropy[index[owner]])
         order = np.lexsort((minima.energy - minima.T * excess, owner))
         return minima.select(order[np.unique(owner[order], return_index=True)[1]])
 
-    def _minimum(self, brackets: Array, index: Any) -> Matter:
+    def _minimum(self, brackets: Array, index: Any) -> StellarMatter:
         low, high = self.medium.ye.low, self.medium.ye.high
         found = find_root(
             lambda x, i: self._at(np.exp(x).clip(low, high), i).imbalance,
@@ -130,15 +132,15 @@ class Problem:
         nearer_end = np.where(abs(found.f_bracket[0]) < abs(found.f_bracket[1]), *found.bracket)
         return self._at(np.exp(np.where(found.success, found.x, nearer_end)).clip(low, high), index)
 
-    def _at(self, y: Array, index: Any) -> Matter:
+    def _at(self, y: Array, index: Any) -> StellarMatter:
         """Matter of this proton fraction, at its temperature or its entropy."""
         if self.entropy is None:
             return self._matter(self.T[index], y, index)
         return self._on_isentrope(np.arcsinh(self.entropy[index] / _SMALL_ENTROPY), y, index)
 
-    def _on_isentrope(self, target: Array, y: Array, index: Any) -> Matter:
+    def _on_isentrope(self, target: Array, y: Array, index: Any) -> StellarMatter:
         """Secant steps in ln T within a bracket. SciPy's solvers cannot use a good start, and take thrice as long."""
-        limit, active = self.medium.T, np.arange(len(y))
+        limit, active = self.medium.T._replace(low=max(self.medium.T.low, NO_HEAT)), np.arange(len(y))
         matter = trial = self._matter(T := self.T[index], y, index)
         below, above = np.zeros(len(y)), np.full(len(y), np.inf)
         last_t, last_excess = np.full((2, len(y)), np.nan)
@@ -164,28 +166,32 @@ class Problem:
         self.T[index] = matter.T
         return matter
 
-    def _on_step(self, below: Array, above: Array, y: Array, index: Any) -> Matter:
+    def _on_step(self, below: Array, above: Array, y: Array, index: Any) -> StellarMatter:
         """Where the entropy jumps with T, as it does when nuclei melt, the two sides mix by the lever rule."""
         assert self.entropy is not None
         cool, warm = self._matter(below, y, index), self._matter(above, y, index)
         share = (self.entropy[index] - cool.entropy) / (warm.entropy - cool.entropy)
-        return Matter._make(a + share * (b - a) for a, b in zip(cool, warm, strict=True))._replace(edge=cool.edge)
+        return StellarMatter._make(a + share * (b - a) for a, b in zip(cool, warm, strict=True))._replace(
+            edge=cool.edge
+        )
 
-    def _matter(self, T: Array, y: Array, index: Any) -> Matter:
+    def _matter(self, T: Array, y: Array, index: Any) -> StellarMatter:
         n = self.n[index]
         if not len(n):
-            return Matter(*np.empty((len(Matter._fields) - 1, 0)), np.empty(0, int))
+            return StellarMatter._make([*np.empty((len(StellarMatter._fields) - 1, 0)), np.empty(0, int)])
         state = self.medium.evaluate(Nodes(n, T, y))
         more = Addition()
         if self.muons:
             more = cold_muons(n, y)
         elif self.lepton_fraction is not None:
             more = trapped_neutrinos(n, T, self.lepton_fraction[index] - y)
-        matter = Matter(
+        matter = StellarMatter(
             n,
             T.copy(),
             y.copy(),
-            *(np.zeros_like(n) + x for x in (more.muon_fraction, more.neutrino_fraction, more.mu_nu)),
+            muon_fraction=np.full_like(n, more.muon_fraction),
+            neutrino_fraction=np.full_like(n, more.neutrino_fraction),
+            mu_nu=np.full_like(n, more.mu_nu),
             energy=state.energy + more.energy,
             entropy=state.entropy + more.entropy,
             pressure=state.pressure + more.pressure,
@@ -206,7 +212,7 @@ def problem(medium: Medium, n: Any, T: Any, entropy: Any, lepton_fraction: Any, 
         T = medium.T.low if entropy is None else np.clip(_FIRST_T, medium.T.low, medium.T.high)
         if muons and T > COLD:
             raise InputError(f"muons need cold matter, and {medium.name} starts at T = {T:.3g} MeV; leave them out")
-    elif np.any(np.asarray(T, float) == 0):
+    elif medium.T.low > 0 and np.any(np.asarray(T, float) == 0):
         raise InputError(f"{medium.name} starts at T = {medium.T.low:.3g} MeV; leave T out for its coldest matter")
     arrays = {"n": medium.n.check(n), "T": medium.T.check(T)}
     for limit, values in ((ENTROPY, entropy), (LEPTON_FRACTION, lepton_fraction)):

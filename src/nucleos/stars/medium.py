@@ -62,6 +62,7 @@ def _of_table(table: Table) -> Medium:
             (limits.ELECTRON_FRACTION, table.ye),
         )
     )
+    ye = ye._replace(low=max(ye.low, NO_PROTONS))
     return Medium(table, table.name, table.recipe, n, T, ye, n.high, lambda nodes: table.state(**nodes._asdict()))
 
 

@@ -10,6 +10,7 @@ from nucleos.constants import ELECTRON_MASS, HBAR_C
 from nucleos.numerics.arrays import Array
 
 MUON_MASS: float = constants.value("muon mass energy equivalent in MeV")
+NO_HEAT = 1e-15  # MeV; stands for the T = 0 of a table, where a formula divides by T
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas of spin 1/2, over its Fermi momentum cubed
 _FLAVOURS = 3
@@ -55,6 +56,7 @@ def cold_muons(n: Array, proton_fraction: Array) -> Addition:
 
 def trapped_neutrinos(n: Array, T: Array, fraction: Array) -> Addition:
     """A net `fraction` of electron neutrinos for each baryon, and thermal pairs of all three flavours."""
+    T = np.maximum(T, NO_HEAT)
     states, thermal = _STATES / 2, math.pi * T
     # The real root of mu^3 + (pi T)^2 mu = n_nu / states.
     scale = 2 * thermal / math.sqrt(3)

@@ -21,9 +21,11 @@ MOST_STARS = 100_000
 CANONICAL_MASS = 1.4
 
 _LOWEST_CENTRE = 0.05  # fm^-3; the lightest cold star has two or three times this, and hot ones have more
-_SURVEY_STEP = 0.2  # in ln P_c
+_SURVEY_STEP = 0.3  # in ln P_c
+_RIVAL = 0.98  # a later maximum may prove the highest if the survey finds this share of the highest there
 _AFTER_JUMP = np.array([0.0, 0.003, 0.02, 0.08])  # in ln P_c: a stable branch may end this soon after a jump
-_TOLERANCE = 1e-6  # in ln P_c, at the maximum
+_WIDEST = 50.0  # km; the heaviest star of 4 k_B a baryon has 20 km
+_TOLERANCE = 1e-5  # in ln P_c, at the maximum
 _CRUSTLESS = 1e-6  # fm^-3; the crust below this density is about 0.1 km deep
 _PRESSURE_SHARE = 0.3  # of the stars are spread evenly in ln P_c, and the others in mass
 
@@ -108,7 +110,7 @@ def neutron_stars(
     for note in notes:
         log.warning("%s: %s", matter.name, note)
     return Stars(
-        *structure.figures(chosen),
+        **structure.figures(chosen),
         _structure=structure,
         stable=stable,
         name=matter.name,
@@ -139,18 +141,23 @@ def _survey(structure: Structure) -> tuple[Array, Array]:
 
     rises = np.diff(masses) > 0
     tops = np.flatnonzero(rises & ~np.append(rises[1:], False)) + 1
+    # Hot matter also forms giants, whose envelopes outweigh their cores. They count only if there is nothing else.
+    giants = tops[~(structure.radius(centres[tops]) < _WIDEST)]
+    tops = np.setdiff1d(tops, giants) if len(giants) < len(tops) else tops[tops < len(centres) - 1]
     if not tops.size:
         raise InputError(
             f"{matter.name or 'this barotrope'} has no stable neutron star up to n = {matter.n[-1]:.3g} fm^-3; "
             "give a source that reaches higher densities, or cooler conditions"
         )
-    for top in tops:
+    highest = tops[masses[tops].argmax()]
+    for top in tops[(tops < highest) | (masses[tops] > _RIVAL * masses[highest])]:
         bounds = centres[top - 1], centres[min(top + 1, len(centres) - 1)]
         best = minimize_scalar(lambda x: -structure.mass(x), bounds=bounds, options={"xatol": _TOLERANCE})
         if -best.fun > masses[top]:
             centres[top], masses[top] = best.x, -best.fun
     last = tops[masses[tops].argmax()]
-    first = np.nanargmin(masses[:last])
+    start = giants.max(where=giants < last, initial=0)
+    first = start + np.nanargmin(masses[start:last])
     return centres[first : last + 1], masses[first : last + 1]
 
 

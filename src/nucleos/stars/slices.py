@@ -9,7 +9,7 @@ import numpy as np
 
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
-from nucleos.stars.equilibrium import Edge, Matter, check_conditions, problem
+from nucleos.stars.equilibrium import Edge, StellarMatter, check_conditions, problem
 from nucleos.stars.medium import Medium, Source, medium_of
 from nucleos.stars.transitions import noted, stable
 from nucleos.tables.barotrope import Barotrope
@@ -39,7 +39,7 @@ def barotrope(
     transition is two rows of one pressure. Where the equilibrium lies beyond the source's range of Ye or T, the slice
     follows the edge of that range or ends. It then warns, and keeps the warning in `recipe["notes"]`.
     """
-    conditions = {"T": T, "entropy": entropy, "lepton_fraction": lepton_fraction}
+    conditions: dict[str, Any] = {"T": T, "entropy": entropy, "lepton_fraction": lepton_fraction}
     check_conditions(T, entropy, lepton_fraction, muons)
     for name, value in conditions.items():
         if np.ndim(value):
@@ -57,7 +57,7 @@ def _slice(medium: Medium, conditions: dict[str, Any], muons: bool) -> Barotrope
     if medium.recipe.get("sna") is False:
         raise InputError(f"{medium.name} is the ensemble alone, which has no dense matter; keep the single nucleus")
 
-    def solve(n: Array) -> Matter:
+    def solve(n: Array) -> StellarMatter:
         return problem(medium, n, muons=muons, **conditions)[1].solve(np.arange(len(n)))
 
     is_table = isinstance(medium.source, Table)
@@ -86,7 +86,7 @@ def _first_nodes(medium: Medium) -> Array:
     return np.concatenate([*parts, [low]])
 
 
-def _within_reach(matter: Matter, medium: Medium, isothermal: bool) -> tuple[Matter, list[str]]:
+def _within_reach(matter: StellarMatter, medium: Medium, isothermal: bool) -> tuple[StellarMatter, list[str]]:
     """Without the radiation-filled space around an isothermal star, and the dense matter that the source lacks."""
     notes = []
     beyond = (matter.edge == Edge.HIGHEST_T) | ((matter.edge == Edge.HIGHEST_YE) & (matter.n > _DENSE))
@@ -109,7 +109,7 @@ def _within_reach(matter: Matter, medium: Medium, isothermal: bool) -> tuple[Mat
     return matter, notes
 
 
-def _refined(matter: Matter, solve: Callable[[Array], Matter]) -> Matter:
+def _refined(matter: StellarMatter, solve: Callable[[Array], StellarMatter]) -> StellarMatter:
     """With more nodes around each kink, drop and plateau of the pressure."""
     while True:
         x = np.log(matter.n)
@@ -124,7 +124,7 @@ def _refined(matter: Matter, solve: Callable[[Array], Matter]) -> Matter:
         matter = matter.select(matter.n.argsort())
 
 
-def _held(matter: Matter, medium: Medium) -> list[str]:
+def _held(matter: StellarMatter, medium: Medium) -> list[str]:
     notes = []
     for edge, name, value, side in (
         (Edge.LOWEST_YE, "Ye", f"{medium.ye.low:.3g}", "lowest"),

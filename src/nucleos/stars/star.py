@@ -95,11 +95,14 @@ class Structure:
     def mass(self, centres: Any) -> Any:
         return self._integrate(centres)[0].mass / SOLAR_MASS
 
-    def figures(self, centres: Any) -> list[Any]:
+    def radius(self, centres: Any) -> Any:
+        return self._integrate(centres)[0].radius
+
+    def figures(self, centres: Any) -> dict[str, Any]:
         """The fields of `Figures`."""
         surface, centre = self._integrate(centres)[0], self.curve.at(centres)
         compactness = surface.mass / surface.radius
-        return [
+        values = [
             surface.mass / SOLAR_MASS,
             surface.radius,
             surface.baryon_mass / SOLAR_MASS,
@@ -107,9 +110,10 @@ class Structure:
             surface.radius**3 * surface.drag / (6 + 2 * surface.drag) / SOLAR_MASS,
             *(centre.density, centre.pressure, centre.energy_density, centre.ye, centre.cs2),
         ]
+        return dict(zip(FIGURES, values, strict=True))
 
     def star(self, centre: float) -> Star:
-        return Star(*map(float, self.figures(centre)), _structure=self)  # type: ignore[misc]
+        return Star(**{name: float(value) for name, value in self.figures(centre).items()}, _structure=self)
 
     def profile(self, centre: float) -> Profile:
         surface, trail, _ = self._integrate(centre, self._integrate(centre)[2])
@@ -119,7 +123,13 @@ class Structure:
         side = np.zeros(trail.shape[1])
         inner = np.flatnonzero(at_jump) + np.arange(at_jump.sum())
         side[inner], side[inner + 1] = 2 * _HAIR, -2 * _HAIR
-        shells, matter = Shell(*trail[:-1]), self.curve.at(trail[-1] + side)
+        shells: Any = Shell(*trail[:-1])
+        matter = self.curve.at(trail[-1] + side)
         lapse = math.sqrt(1 - 2 * surface.mass / surface.radius) * np.exp(shells.enthalpy - surface.enthalpy)
-        masses = shells.mass / SOLAR_MASS, shells.baryon_mass / SOLAR_MASS
-        return Profile(shells.radius, *masses, *matter._replace(pressure=np.exp(trail[-1])), lapse)  # type: ignore
+        return Profile(
+            radius=shells.radius,
+            mass=shells.mass / SOLAR_MASS,
+            baryon_mass=shells.baryon_mass / SOLAR_MASS,
+            lapse=lapse,
+            **matter._asdict() | {"pressure": np.exp(trail[-1])},
+        )

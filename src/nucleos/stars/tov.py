@@ -16,9 +16,9 @@ from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel
 
 _START = 1e-3  # t of the first step; the series about the centre is off by t^2 there, and the error then decays
-# With these two limits on a step, halving both moves no result by 1e-6.
-_RADIUS_STEP = 0.06  # in ln r
-_PRESSURE_STEP = 0.12  # in ln P
+# With these limits on a step, masses and radii are good to 1e-5, and Lambda to 1e-4.
+_RADIUS_STEP = 0.08  # in ln r
+_PRESSURE_STEP = 0.4  # in ln P
 
 
 class Shell(NamedTuple):

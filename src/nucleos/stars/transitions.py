@@ -1,11 +1,14 @@
 """Maxwell's construction along a barotrope."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from nucleos.errors import InputError
+from nucleos.numerics.arrays import Array
 from nucleos.tables.barotrope import Barotrope
 
 COLUMNS = ("n", "T", "ye", "energy", "entropy", "pressure")
@@ -17,7 +20,7 @@ def noted(barotrope: Barotrope, *notes: str) -> Barotrope:
     return replace(barotrope, recipe={**barotrope.recipe, "notes": [*barotrope.recipe.get("notes", ()), *notes]})
 
 
-def _checked_rows(barotrope: Barotrope) -> np.ndarray:
+def _checked_rows(barotrope: Barotrope) -> Array:
     name = barotrope.name or "the barotrope"
     try:
         rows = np.column_stack([np.asarray(getattr(barotrope, column), float) for column in COLUMNS])
@@ -35,38 +38,45 @@ def _checked_rows(barotrope: Barotrope) -> np.ndarray:
 
 
 def stable(barotrope: Barotrope) -> Barotrope:
-    """The part from the surface to the highest pressure, with a jump in density wherever the pressure fell.
-
-    A jump is two rows of one pressure. The best fit to P(1/n) that never falls is flat over equal areas, so isotonic
-    regression is Maxwell's rule, and needs no energies, whose differences a table holds poorly.
-    """
+    """The part from the surface to the highest pressure. Where the pressure fell, two rows of one pressure remain."""
     rows = _checked_rows(barotrope)
-    if len(rows):
-        rows = rows[: rows[:, -1].argmax() + 1]
-        unbound = np.flatnonzero(rows[:, -1] <= max(rows[:, -1].min(), 0))
-        rows = rows[unbound[-1] :]
-    if len(rows) < _FEWEST_ROWS:
+    rows = rows[: rows[:, -1].argmax() + 1] if len(rows) else rows
+    kept = _equal_areas(rows) if len(rows) > 1 else rows
+    kept = kept[max(np.count_nonzero(kept[:, -1] <= 0) - 1, 0) :]
+    if len(kept) < _FEWEST_ROWS:
         raise InputError(
-            f"the pressure of {barotrope.name or 'the barotrope'} rises over fewer than {_FEWEST_ROWS} densities; "
-            "give a source with a wider range"
+            f"the pressure of {barotrope.name or 'the barotrope'} is positive and rises over fewer than "
+            f"{_FEWEST_ROWS} densities; give a source with a wider range"
         )
+    notes = []
+    if kept[0, 0] > rows[0, 0]:
+        notes.append(f"No matter below n = {kept[0, 0]:.3g} fm^-3 is stable, so the surface is there.")
+    if rows[-1, 0] < barotrope.n[-1]:
+        notes.append(f"The pressure stops rising at n = {rows[-1, 0]:.3g} fm^-3, so the slice ends there.")
+    columns: dict[str, Any] = dict(zip(COLUMNS, kept.T.copy(), strict=True))
+    return noted(replace(barotrope, **columns), *notes)
+
+
+def _equal_areas(rows: Array) -> Array:
+    """The best fit to P(1/n) that never falls is flat over equal areas, so isotonic regression is Maxwell's rule.
+
+    It needs no energies, whose differences a table holds poorly. The last row must have the highest pressure.
+    """
     pressure = rows[:, -1]
     fit = isotonic_regression(pressure, weights=-np.gradient(np.pad(1 / rows[:, 0], 1, "edge"))[1:-1])
 
-    def crossing(inside: int, outside: int, level: float) -> np.ndarray:
-        share = (level - pressure[inside]) / (pressure[outside] - pressure[inside])
-        return np.append((rows[inside] + max(share, 0.0) * (rows[outside] - rows[inside]))[:-1], level)
+    def crossing(inside: int, outside: int, level: float) -> Array:
+        share = np.clip((level - pressure[inside]) / (pressure[outside] - pressure[inside]), 0, 1)
+        return np.append((rows[inside] + share * (rows[outside] - rows[inside]))[:-1], level)
 
     kept = []
-    for first, stop in zip(fit.blocks[:-1], fit.blocks[1:], strict=True):
+    for first, stop in pairwise(fit.blocks):
         if stop - first == 1:
             kept.append(rows[first])
-        else:
-            level = np.clip(fit.x[first], pressure[stop - 1], pressure[first])  # against round-off in the mean
-            kept += [crossing(first, first - 1, level), crossing(stop - 1, stop, level)]
-    columns = np.array(kept).T
-    distinct = np.diff(columns[0], prepend=0) > 0  # the end of a jump may fall on a row
-    result = replace(barotrope, **{name: column[distinct] for name, column in zip(COLUMNS, columns, strict=True)})
-    if rows[-1, 0] < barotrope.n[-1]:
-        return noted(result, f"The pressure stops rising at n = {rows[-1, 0]:.3g} fm^-3, so the slice ends there.")
-    return result
+            continue
+        level = np.clip(fit.x[first], pressure[stop - 1], pressure[first])  # against round-off in the mean
+        if first:
+            kept.append(crossing(first, first - 1, level))
+        kept.append(crossing(stop - 1, stop, level))
+    result = np.array(kept)
+    return result[np.diff(result[:, 0], prepend=0) > 0]  # the end of a jump may fall on a row
