@@ -124,27 +124,36 @@ def _gather(volumes: Array, frame: Frame, work: Streams, dt: float, out: Row) ->
         out.eddington[i] = work.row.eddington[i + 2]
 
 
+@inline_kernel
+def _move(amounts: Array, source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        source[i] -= amounts[i]
+        target[i] += amounts[i]
+
+
 @vector_kernel
 def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array) -> None:
     """Each group's change of energy moves neutrinos across its two edges, more across that where there are more.
 
     That keeps both number and energy (Mueller, Janka & Dimmelmeier 2010).
     """
-    level = work.level
+    number_down, flux_down = work.number_flow, work.flux_flow
     for g in range(len(energies) - 1):
         scale = dt / (energies[g + 1] - energies[g])
-        for i in range(number.shape[1]):
-            around_lower, around_upper = level[g, i] + level[g + 2, i], level[g + 1, i] + level[g + 3, i]
-            common = scale / (around_lower * around_upper)
-            lower, upper = common * around_upper * level[g + 2, i], common * around_lower * level[g + 1, i]
-            number_down = lower * work.number_shift[g, i] + upper * work.number_shift[g + 1, i]
-            flux_down = lower * work.flux_shift[g, i] + upper * work.flux_shift[g + 1, i]
-            spare = _MOST_SHIFTED * max(number[g + 1, i] if number_down > 0 else number[g, i], EMPTY)
-            allowed = spare / max(abs(number_down), spare)
-            number[g, i] += allowed * number_down
-            number[g + 1, i] -= allowed * number_down
-            flux[g, i] += allowed * flux_down
-            flux[g + 1, i] -= allowed * flux_down
+        below, low, high, above = work.level[g], work.level[g + 1], work.level[g + 2], work.level[g + 3]
+        lower, upper = number[g], number[g + 1]
+        for i in range(len(low)):
+            around_low, around_high = below[i] + high[i], low[i] + above[i]
+            common = scale / (around_low * around_high)
+            of_low, of_high = common * around_high * high[i], common * around_low * low[i]
+            down = of_low * work.number_shift[g, i] + of_high * work.number_shift[g + 1, i]
+            in_lower, in_upper = lower[i], upper[i]
+            spare = _MOST_SHIFTED * max(in_upper if down > 0 else in_lower, EMPTY)
+            allowed = spare / max(abs(down), spare)
+            number_down[i] = allowed * down
+            flux_down[i] = allowed * (of_low * work.flux_shift[g, i] + of_high * work.flux_shift[g + 1, i])
+        _move(number_down, upper, lower)
+        _move(flux_down, flux[g + 1], flux[g])
 
 
 @vector_kernel

@@ -22,6 +22,7 @@ from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, thin_kernel, vector_kernel
 
 _MOST_SUBSTEPS = 8  # the scattering on electrons takes the fluid's step, and slows if that is long
+_WORTH_A_SUBSTEP = 0.7  # one that would be shorter by more than this share is left out, and the step cut instead
 _HEADROOM = 0.98  # of the neutrinos' longest step, so that a small change of the metric adds no substep
 
 
@@ -141,7 +142,7 @@ def advance(medium: Medium, collisions: Collisions, star: Star, nu: Neutrinos, l
     left, steps, outcome = leg.span, 0, Outcome(FINE, 0)
     while left > 0 and outcome.code == FINE and metric.lapse[0] > leg.least_lapse:
         sound, light = sound_step(mesh, fluid, metric), _HEADROOM * light_step(mesh, metric, nu.groups, nu.frame)
-        longest = light * min(math.floor(sound / light), _MOST_SUBSTEPS) if sound > light else sound
+        longest = min(sound, light * min(math.floor(sound / light + _WORTH_A_SUBSTEP), _MOST_SUBSTEPS)) if sound > light else sound
         dt = left / math.ceil(left / longest)
         outcome = hydro_step(medium, star, dt)
         if outcome.code == FINE:
