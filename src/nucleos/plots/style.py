@@ -4,6 +4,7 @@ Nothing here touches Matplotlib's global settings or its backend.
 """
 
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ from nucleos.files import PathLike, check_writable, whole_or_nothing
 # The palette of Okabe and Ito, which readers with any common colour blindness tell apart; the palest come last.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 DASHES = ("-", "--", "-.", ":")
+HIGHLIGHT: dict[str, Any] = {"alpha": 0.35, "linewidth": 4.5, "solid_capstyle": "butt"}  # over a part of a curve
 ABSENT = "0.82"  # the grey where a quantity has no value
 
 FORMATS = ("png", "pdf", "svg")

@@ -1,0 +1,208 @@
+"""nucleos plot"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from nucleos.cli import options
+from nucleos.cli.common import ForceOption, ModelArgument
+from nucleos.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from nucleos.plots.cuts import Source, Span
+
+plot = typer.Typer(rich_markup_mode=None)
+
+PASTA_DENSITIES = (0.01, 0.13)  # fm^-3; from well before the first rods to past the last bubbles
+_INCHES = (7.0, 4.6)
+
+
+def _ends(flag: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar="MIN MAX", help=f"The ends of {meaning}.")
+
+
+SourceArgument = Annotated[str, typer.Argument(metavar="MODEL|FILE", help="A preset, a force's file, or a table.")]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The picture: .png, .pdf or .svg.")]
+FixedT = Annotated[float | None, typer.Option("--t", "--T", help="Draw the n-Ye plane at this temperature in MeV.")]
+FixedYe = Annotated[float | None, typer.Option("--ye", help="Draw the n-T plane at this electron fraction.")]
+NRange = Annotated[tuple[float, float] | None, _ends("--n-range", "the density axis in fm^-3")]
+TRange = Annotated[tuple[float, float] | None, _ends("--t-range", "the temperature axis in MeV")]
+YeRange = Annotated[tuple[float, float] | None, _ends("--ye-range", "the Ye axis")]
+
+
+@plot.callback(invoke_without_command=True)
+def _root(context: typer.Context) -> None:
+    """Draw an equation of state, its neutron stars, or a collapse."""
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+@contextmanager
+def _picture(output: Path, force: bool) -> Iterator["Axes"]:
+    """Axes that need no display. The destination is checked before the work, and written after it."""
+    from matplotlib.figure import Figure
+
+    from nucleos.plots.style import check_destination, save
+
+    check_destination(output, force)
+    figure = Figure(_INCHES, layout="constrained")
+    yield figure.subplots()
+    save(figure, output, force)
+    print(f"wrote {output}", file=sys.stderr)
+
+
+def _source(word: str, sna_only: bool, causal: bool) -> "Source":
+    from nucleos.eos import EOS
+    from nucleos.formats.loading import is_table
+
+    if not (sna_only or causal):
+        return word
+    if is_table(word):
+        raise InputError(f"{word} is a finished table; leave out --sna-only and --causal, which apply to a model")
+    return EOS(word, nse=not sna_only, causal=causal)
+
+
+def _plane(given: dict[str, Any]) -> dict[str, "Span | None"]:
+    """The keywords n, T and ye of a map, from a command's parameters."""
+    for key in ("t", "ye"):
+        if given[key] is not None and given[f"{key}_range"]:
+            raise InputError(f"--{key} fixes what --{key}-range makes an axis; give one of the two")
+    T, ye = (given[f"{key}_range"] or given[key] for key in ("t", "ye"))
+    return {"n": given["n_range"] or None, "T": T, "ye": ye}
+
+
+@plot.command("map")
+def map_(
+    context: typer.Context,
+    source: SourceArgument,
+    quantity: Annotated[str, typer.Argument(metavar="QUANTITY", help="As `nucleos point` names it: entropy, cs2, ...")],
+    ye: FixedYe = None,
+    t: FixedT = None,
+    n_range: NRange = None,
+    t_range: TRange = None,
+    ye_range: YeRange = None,
+    log: Annotated[bool | None, typer.Option("--log/--linear", help="The kind of the colour scale.")] = None,
+    limits: Annotated[tuple[float, float] | None, _ends("--limits", "the colour scale")] = None,
+    bare: Annotated[bool, typer.Option("--no-boundaries", help="Leave out the boundaries of the phases.")] = False,
+    sna_only: options.SnaOnly = False,
+    causal: options.Causal = False,
+    output: Output = Path("map.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw any quantity over n and T, or n and Ye, with the phases' boundaries.
+
+    Without --ye or --t, Ye is 0.3.
+    """
+    from nucleos.plots.quantities import quantity_name
+
+    quantity_name(quantity)
+    plane = _plane(context.params)
+    with _picture(output, force) as ax:
+        from nucleos.plots.maps import quantity_map
+
+        matter = _source(source, sna_only, causal)
+        quantity_map(matter, quantity, **plane, log=log, limits=limits, boundaries=not bare, ax=ax)
+
+
+@plot.command()
+def phases(
+    context: typer.Context,
+    source: SourceArgument,
+    ye: FixedYe = None,
+    t: FixedT = None,
+    n_range: NRange = None,
+    t_range: TRange = None,
+    ye_range: YeRange = None,
+    sna_only: options.SnaOnly = False,
+    output: Output = Path("phases.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw the phase diagram.
+
+    Without --ye or --t, Ye is 0.3.
+    """
+    _draw_phases(context.params, _plane(context.params))
+
+
+@plot.command()
+def pasta(
+    context: typer.Context,
+    source: SourceArgument,
+    ye: FixedYe = None,
+    t: FixedT = None,
+    n_range: NRange = PASTA_DENSITIES,
+    t_range: TRange = None,
+    ye_range: YeRange = None,
+    sna_only: options.SnaOnly = False,
+    output: Output = Path("pasta.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw the phases just below saturation: nuclei, rods, slabs, tubes and bubbles.
+
+    Without --ye or --t, T is 2 MeV.
+    """
+    plane = _plane(context.params)
+    if ye is None and plane["T"] is None:
+        plane["T"] = 2.0
+    _draw_phases(context.params, plane)
+
+
+def _draw_phases(given: dict[str, Any], plane: dict[str, "Span | None"]) -> None:
+    with _picture(given["output"], given["force"]) as ax:
+        from nucleos.plots.maps import phase_map
+
+        phase_map(_source(given["source"], given["sna_only"], causal=False), **plane, ax=ax)
+
+
+@plot.command()
+def composition(
+    source: SourceArgument,
+    t: Annotated[float, typer.Option("--t", "--T", help="Temperature in MeV.")] = 2.0,
+    ye: Annotated[float, typer.Option("--ye", help="Electron fraction.")] = 0.3,
+    n_range: NRange = None,
+    sna_only: options.SnaOnly = False,
+    output: Output = Path("composition.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw the mass fractions against density."""
+    with _picture(output, force) as ax:
+        from nucleos.plots import curves
+
+        curves.composition(_source(source, sna_only, causal=False), T=t, ye=ye, n=n_range, ax=ax)
+
+
+@plot.command()
+def surface(
+    model: ModelArgument,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Fit the formula anew, with woods-saxon or free profiles.")
+    ] = None,
+    output: Output = Path("surface.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw the surface tension against the proton fraction, at several temperatures."""
+    with _picture(output, force) as ax:
+        from nucleos.plots.curves import surface_tension
+
+        surface_tension(model, profile=profile, ax=ax)
+
+
+@plot.command("mass-radius")
+def mass_radius(
+    sources: Annotated[list[str], typer.Argument(metavar="MODEL|FILE...", help="Presets, forces' files or tables.")],
+    muons: Annotated[bool, typer.Option("--muons", help="Add muons to the matter.")] = False,
+    causal: options.Causal = False,
+    output: Output = Path("mass-radius.png"),
+    force: ForceOption = False,
+) -> None:
+    """Draw the mass-radius curves of cold neutron stars, with the measured masses of heavy pulsars."""
+    with _picture(output, force) as ax:
+        from nucleos.plots import stars
+
+        stars.mass_radius([_source(word, False, causal) for word in sources], muons=muons, ax=ax)

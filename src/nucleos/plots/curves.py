@@ -1,0 +1,86 @@
+"""The composition along an isotherm, and the surface tension."""
+
+import logging
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from nucleos.errors import InputError
+from nucleos.forces.catalogue import Model, get_force
+from nucleos.forces.force import Force
+from nucleos.formats.loading import is_table
+from nucleos.plots import quantities
+from nucleos.plots.cuts import Source, Span, Window, cut
+from nucleos.plots.style import COLOURS, DASHES, axes_or_new, plain
+from nucleos.surface.fit import fitted_tension, nuclear_surface, surface_parameters
+from nucleos.surface.tension import T_STEP
+
+_SPECIES = {
+    "x_n": "neutrons",
+    "x_p": "protons",
+    "x_alpha": r"$\alpha$ particles",
+    "x_light": "other light nuclei",
+    "x_heavy": "heavy nuclei",
+}
+_POINTS = 1000  # along the density
+_LEAST_FRACTION = 1e-5
+_ISOTHERMS = (0.0, 0.3, 0.5, 0.7, 0.85)  # of the critical temperature, before rounding to whole MeV
+
+log = logging.getLogger("nucleos")
+
+
+def composition(
+    source: Source, *, T: float = 2.0, ye: float = 0.3, n: Span | None = None, ax: Axes | None = None
+) -> Axes:
+    """The mass fractions against density, at one temperature (MeV) and electron fraction.
+
+    source: a model, an `EOS`, a `Table`, or the path of a table. n: the ends of the axis.
+    """
+    if T is None or ye is None or np.size(np.array([T, ye], dtype=object)) != 2 or np.ndim(T) or np.ndim(ye):
+        raise InputError("the composition is drawn at one T and one Ye; give a single number for each")
+    plane = cut(source, Window(n, T, ye), (_POINTS, 1))
+    if all(plane.read(name) is None for name in _SPECIES):
+        raise InputError(f"{plane.name} does not hold the composition; choose another table")
+
+    ax = axes_or_new(ax)
+    for i, (name, label) in enumerate(_SPECIES.items()):
+        if (x := plane.read(name)) is not None and (x > _LEAST_FRACTION).any():
+            ax.plot(plane.n, x[0], color=COLOURS[i], linestyle=DASHES[i % len(DASHES)], label=label)
+    ax.set(xscale="linear" if plane.is_narrow else "log", xlim=plane.n[[0, -1]], xlabel=quantities.DENSITY)
+    ax.set(yscale="log", ylim=(_LEAST_FRACTION, 1.5), ylabel="mass fraction")
+    ax.set_title(f"{plain(plane.name)}, {plane.conditions}")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return ax
+
+
+def surface_tension(model: Model, *, profile: str | None = None, ax: Axes | None = None) -> Axes:
+    """Isotherms of the surface tension: the formula that the EOS uses, and the values that the force itself gives.
+
+    profile: "woods-saxon" or "free", to fit the formula anew, as the keyword `surface` of `EOS` does.
+    """
+    if not isinstance(model, Force) and is_table(model):
+        raise InputError(f"{model} is a table, and the surface tension belongs to a force; give the model")
+    force = get_force(model)
+    parameters = surface_parameters(force, profile)
+    try:
+        computed = nuclear_surface(force, profile or "woods-saxon").computed
+    except InputError:
+        log.warning("The surface of %s cannot be computed, so only its formula is drawn.", force.name)
+        computed = None
+
+    ax = axes_or_new(ax)
+    y = np.linspace(0.001, 0.5, 500)
+    temperatures = np.unique(np.round(np.multiply(_ISOTHERMS, parameters.critical.t_c0)))
+    handles = []
+    for T, colour in zip(temperatures, COLOURS, strict=False):
+        handles += ax.plot(y, fitted_tension(parameters, y, T), color=colour, label=f"$T$ = {T:g} MeV")
+        if computed is not None and (column := round(T / T_STEP)) < computed.T.shape[1]:
+            ax.plot(computed.y_i[:, column], computed.sigma[:, column], "o", color=colour, markersize=2.5)
+    handles.append(Line2D([], [], color="0.3", label="formula in the EOS"))
+    if computed is not None:
+        handles.append(Line2D([], [], color="0.3", marker="o", markersize=2.5, ls="", label="computed from the force"))
+    ax.legend(handles=handles, loc="upper left", frameon=False, fontsize="small")
+    ax.set(xlim=(0, 0.5), xlabel="proton fraction $y_i$ of the dense phase", title=plain(force.name))
+    ax.set(ylim=(0, None), ylabel=r"surface tension $\sigma$ (MeV fm$^{-2}$)")
+    return ax

@@ -1,0 +1,77 @@
+"""Mass-radius curves."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from nucleos.errors import InputError
+from nucleos.forces.catalogue import get_force
+from nucleos.formats.loading import is_table
+from nucleos.plots.cuts import Source, opened
+from nucleos.plots.style import COLOURS, DASHES, HIGHLIGHT, axes_or_new, plain
+from nucleos.stars.sequence import Stars, neutron_stars
+
+_LIGHTEST_SHOWN = 0.5  # solar masses; lighter stars swell to hundreds of km, and do not set the axis
+
+
+class Pulsar(NamedTuple):
+    name: str
+    mass: float
+    error: float  # one standard deviation
+
+
+J0740 = Pulsar("J0740+6620", 2.08, 0.07)  # Fonseca et al. 2021
+J0348 = Pulsar("J0348+0432", 2.01, 0.04)  # Antoniadis et al. 2013
+J1614 = Pulsar("J1614\N{MINUS SIGN}2230", 1.93, 0.02)  # Fonseca et al. 2016
+
+
+def mass_radius(
+    sources: Source | Stars | Iterable[Source | Stars], *, muons: bool = False, ax: Axes | None = None
+) -> Axes:
+    """The stable neutron stars of each source, with the masses of two pulsars that the Shapiro delay gives.
+
+    sources: one or several of a model, an `EOS`, a table or its path, which give cold stars; or of the results of
+        `neutron_stars`, which are drawn as they are.
+    """
+    several = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, str) else [sources]
+    if not several:
+        raise InputError("there is nothing to draw; name at least one model or table")
+    for source in several:  # a misspelt last name should not wait for all the other stars
+        if isinstance(source, str | os.PathLike) and not is_table(source):
+            get_force(source)
+    sequences = [one if isinstance(one, Stars) else neutron_stars(opened(one), muons=muons) for one in several]
+
+    ax = axes_or_new(ax)
+    ax.legend(handles=draw_sequences(ax, sequences), loc="lower left", frameon=False, fontsize="small")
+    draw_pulsars(ax, (J0740, J1614))
+    return ax
+
+
+def draw_sequences(ax: Axes, sequences: Sequence[Stars]) -> list[Line2D]:
+    """The curves, on labelled axes that fit them. Returns the entries for a legend."""
+    handles, radii = [], []
+    for i, stars in enumerate(sequences):
+        colour = COLOURS[i % (len(COLOURS) - 1)]  # the last is too pale for a line
+        radius = np.where(stars.stable, stars.radius, np.nan)
+        heaviest = f", {stars.m_max:.2f} $M_\\odot$" if np.isfinite(stars.m_max) else ", maximum not reached"
+        label = plain(stars.name or "unnamed") + heaviest
+        handles += ax.plot(radius, stars.mass, color=colour, linestyle=DASHES[i % len(DASHES)], label=label)
+        ax.plot(stars.r_max, stars.m_max, "o", color=colour, markersize=4.5)
+        ax.plot(np.where(stars.mass >= stars.m_causal, radius, np.nan), stars.mass, color=colour, **HIGHLIGHT)
+        radii.extend(stars.radius[stars.mass >= min(_LIGHTEST_SHOWN, stars.mass.max())])
+    if any(np.isfinite(stars.m_causal) for stars in sequences):
+        handles.append(Line2D([], [], color="0.3", label="acausal centre", **HIGHLIGHT))
+    top = max(J0740.mass + J0740.error, *(stars.mass.max() for stars in sequences))
+    ax.set(xlim=(0.85 * min(radii), 1.18 * max(radii)), xlabel="radius (km)")
+    ax.set(ylim=(0, 1.1 * top), ylabel=r"gravitational mass ($M_\odot$)")
+    return handles
+
+
+def draw_pulsars(ax: Axes, pulsars: Iterable[Pulsar]) -> None:
+    for name, mass, error in pulsars:
+        ax.axhspan(mass - error, mass + error, color="0.87", linewidth=0, zorder=0)
+        ax.text(0.99, mass, f"PSR {name}", transform=ax.get_yaxis_transform(), ha="right", va="center", fontsize=8)
