@@ -6,6 +6,7 @@ Run: python benchmarks/convergence.py [MODEL ...]   (about two minutes a model)
 import math
 import sys
 
+import numba
 import numpy as np
 
 import nucleos
@@ -14,7 +15,7 @@ from nucleos.matter.descent import MINIMUM, Configuration, descend
 from nucleos.matter.drop import DropModel
 from nucleos.matter.gas import Species
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import entry_point
+from nucleos.numerics.compiler import OPTIONS
 
 POINTS = 100_000
 HARD_POINTS, STARTS = 20_000, 30
@@ -52,7 +53,7 @@ def random_points(eos: nucleos.EOS, random: np.random.Generator) -> None:
     print(f"  {POINTS:,} random points: {closure(vars(state), state.ye)}")
 
 
-@entry_point
+@numba.njit(**OPTIONS)
 def lowest_of(model: DropModel, points: Array, starts: Array, lowest: Array) -> None:
     for i in range(len(points)):
         n, T, ye = points[i, 0], points[i, 1], points[i, 2]

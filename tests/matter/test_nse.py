@@ -89,7 +89,10 @@ def test_against_sroeos(reference, sroeos_nuclides):
         assert getattr(ours, name) == pytest.approx(theirs[name], rel=1e-3)
     # The lattice's negative pressure cancels that of the gas in some rows.
     gas = ours.pressure - ours.n * ours.ye * ours.mu_e
-    assert (abs(ours.pressure - theirs["pressure"]) < 1e-3 * np.maximum(gas, abs(ours.pressure))).all()
+    error = abs(ours.pressure - theirs["pressure"]) / np.maximum(gas, abs(ours.pressure))
+    # SROEOS's ln G has a corner at 10 GK, which a spline with a continuous heat capacity rounds off.
+    beside_corner = (theirs["T"] > 10 * MEV_PER_GK) & (theirs["T"] < 12 * MEV_PER_GK)
+    assert error[~beside_corner].max() < 1e-3 and error[beside_corner].max() < 2e-3
     assert ours.entropy == pytest.approx(theirs["entropy"], rel=0.01)
     tabulated = theirs["T"] < 100 * MEV_PER_GK  # above it, SROEOS freezes G
     for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):

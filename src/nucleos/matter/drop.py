@@ -16,9 +16,9 @@ from nucleos.forces.compiled import Functional
 from nucleos.forces.force import Surface
 from nucleos.matter.component import Construction
 from nucleos.matter.gas import gas, log_quantum_concentration
-from nucleos.matter.translation import motion
+from nucleos.matter.translation import agitation, motion
 from nucleos.numerics.compiler import kernel
-from nucleos.numerics.formula import Expr, Jet, Variable, derivative, exp, formula, log, primitive
+from nucleos.numerics.formula import Expr, Jet, Variable, exp, formula, log, primitive
 
 _CONTINUED, _DEBYE = int(Construction.DROP_CONTINUED), int(Construction.DEBYE_LATTICE)
 _BETA = 9 * (math.pi * E_SQUARED / 15) ** (1 / 3)
@@ -26,6 +26,7 @@ _BETA = 9 * (math.pi * E_SQUARED / 15) ** (1 / 3)
 # The bounds of the paper's drop.
 LIGHTEST_NUCLEUS = 16.0  # a lighter one has no interior
 LOWEST_CRITICAL_TEMPERATURE = 0.1  # of T_c0; the fit for T_c(y) falls through zero just beyond
+FEWEST_PROTONS = 0.07  # y_i; most forces reach that T_c there, but some have drops even of pure neutrons
 _SMALLEST_VOID = 0.05  # 1 - u; smaller bubbles are density fluctuations of the liquid
 _DENSEST_GAS = 0.52  # of n_sat; about where neutron-rich matter stops separating into two phases
 _FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
@@ -37,7 +38,7 @@ _MIXTURE_BARRIER = 4.0  # for each baryon: ample against the 0.05 MeV that a flu
 # The curvature of the continuation below the lightest nucleus. It takes heat capacity away in proportion
 # to the amount of nuclei, so it is gentle for pasta, and steep only for nuclei that fill little volume.
 _SURFACE_CURVATURE = 0.2  # of the surface and Coulomb energy
-_SPARSE_CURVATURE, _SPARSE = 100.0, 0.025  # added to it where u is below about the second number
+_SPARSE_CURVATURE, _SPARSE = 50.0, 0.025  # added to it where u is below about the second number
 _TRANSLATION_CURVATURE = 5.0  # of p T h / A: twice that of the paper's own term
 
 
@@ -125,29 +126,23 @@ def _finite_size(
 
     As sigma melts, A falls. Past the lightest nucleus, A stays and F follows a parabola in g.
     """
-
-    def surface_and_coulomb(log_h: Expr) -> Expr:
-        return cold_energy * exp(2 * log_h / 3)
-
-    def motion_terms(log_h: Expr) -> tuple[Expr, Expr]:
-        """T h / A, and mu_TR / T (app_eq:mutr)."""
-        A = (1 - model.is_fixed) * cold_A * exp(log_h) + model.is_fixed * model.fixed_mass_number
-        return T * exp(log_h) / A, log_crowding - 5 * log(A) / 2
-
-    def classical(log_h: Expr) -> Expr:
-        scale, z = motion_terms(log_h)
-        return surface_and_coulomb(log_h) + scale * (z - 1)
-
     p = model.surface.tension.p
     g_lightest = (LIGHTEST_NUCLEUS / cold_A) ** (1 / p)
     beyond = _positive_part(1 - g / g_lightest)
     log_h = p * log(g + g_lightest * beyond)
-    curvature = (_SURFACE_CURVATURE + _SPARSE_CURVATURE * exp(-u / _SPARSE)) * surface_and_coulomb(log_h)
-    curvature += _TRANSLATION_CURVATURE * p * T / cold_A
-    continuation = beyond * (curvature * beyond / 2 - p * derivative(classical, log_h))
-    scale, z = motion_terms(log_h)
-    barrier = _NUCLEUS_BARRIER * _barrier(LIGHTEST_NUCLEUS / cold_A)
-    return surface_and_coulomb(log_h) + scale * motion(z, model.debye_onset) + continuation + barrier
+    surface_and_coulomb = cold_energy * exp(2 * log_h / 3)
+    A = (1 - model.is_fixed) * cold_A * exp(log_h) + model.is_fixed * model.fixed_mass_number
+    z = log_crowding - 5 * log(A) / 2  # mu_TR / T (app_eq:mutr)
+    translation = T * exp(log_h) / A * motion(z, model.debye_onset)
+
+    # The parabola starts with the slope of those two terms in ln h. In place of T it takes a measure of the
+    # motion that levels off in a lattice, so that it leaves no entropy at T = 0.
+    thermal = T * agitation(z, model.debye_onset) / cold_A
+    slope = 2 * surface_and_coulomb / 3 + model.is_fixed * translation - (1 - model.is_fixed) * 5 * thermal / 2
+    curvature = (_SURFACE_CURVATURE + _SPARSE_CURVATURE * exp(-u / _SPARSE)) * surface_and_coulomb
+    curvature += _TRANSLATION_CURVATURE * p * thermal
+    continuation = beyond * (curvature * beyond / 2 - p * slope)
+    return surface_and_coulomb + translation + continuation + _NUCLEUS_BARRIER * _barrier(LIGHTEST_NUCLEUS / cold_A)
 
 
 @formula
@@ -161,11 +156,12 @@ def finite_size(model: DropModel, n_i: Variable, y_i: Variable, u: Variable, T: 
 
 
 @kernel
-def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple[Expr, Expr, Expr, Expr]:
-    """Ratios that pass 1 where the nuclei are too asymmetric, the void too small, the gas too dense."""
+def _bounds(model: DropModel, n_i: Expr, y_i: Expr, u: Expr, n_o: Expr) -> tuple[Expr, Expr, Expr, Expr, Expr]:
+    """Ratios that pass 1 where the nuclei are too asymmetric (the first two), the void too small, the gas too dense."""
     surface = model.surface
     return (
         LOWEST_CRITICAL_TEMPERATURE * surface.critical.t_c0 / critical_temperature(surface, y_i),
+        FEWEST_PROTONS / y_i,
         _SMALLEST_VOID / (1 - u),
         n_o / (_DENSEST_GAS * model.n_sat),
         n_o / (_FAINTEST_CONTRAST * n_i),
@@ -206,6 +202,6 @@ def drop(
     n_o = (x_n + x_p + x_alpha) / (volume - heavy_volume)
     inside = heavy_volume * bulk(model.functional, (1 - y_i) * n_i, y_i * n_i, T)
     outside = gas(model.functional, x_n, x_p, x_alpha, volume - heavy_volume, T)
-    asymmetric, *mixture = map(_barrier, _bounds(model, n_i, y_i, u, n_o))
-    barriers = _NUCLEUS_BARRIER * x_heavy * asymmetric + _MIXTURE_BARRIER * sum(mixture)
+    melting, neutron_rich, *mixture = map(_barrier, _bounds(model, n_i, y_i, u, n_o))
+    barriers = _NUCLEUS_BARRIER * x_heavy * (melting + neutron_rich) + _MIXTURE_BARRIER * sum(mixture)
     return inside + outside + x_heavy * (1 - u) * finite_size(model, n_i, y_i, u, T) + barriers

@@ -13,7 +13,7 @@ from nucleos.matter.descent import (
     Descent,
     descend,
 )
-from nucleos.matter.drop import LOWEST_CRITICAL_TEMPERATURE, DropModel, critical_temperature
+from nucleos.matter.drop import FEWEST_PROTONS, LOWEST_CRITICAL_TEMPERATURE, DropModel, critical_temperature
 from nucleos.matter.gas import Species
 from nucleos.matter.uniform import Uniform
 from nucleos.numerics.compiler import kernel, thin_kernel
@@ -27,6 +27,9 @@ _DILUTE = 0.1  # of n_sat; below it, nuclei that hold most of the rarer nucleons
 _DECISIVE_GAIN = 0.03
 # Where T_c(y_i) is below this share of T_c0, it falls so steeply that a second minimum can open beside the first.
 _STEEP = 0.25
+
+# The forces of Lattimer and Swesty have a liquid even in neutron matter, whose drops rival the nuclei at low Ye.
+_NEUTRON_LIQUID_Y, _NEUTRON_DROPS_UP_TO_YE = 0.02, 0.2
 
 _TIE = 1e-12  # MeV; closer free energies differ by round-off
 _TRACE = 0.0
@@ -45,6 +48,8 @@ class _Start(NamedTuple):
 
 # benchmarks/convergence.py holds this list against random starts.
 _STARTS = (
+    _Start(0.24, 0.9999, 0.0, 1.0, 1.0, 0.0, 0.3),  # for a force that has a neutron liquid: drops at the least y_i,
+    _Start(0.44, 0.999, 0.0, 1.0, 1.0, 0.0, 0.4),  # and drops that hold nearly all the neutrons
     _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0, 0.8),  # matter that has separated as far as it can
     _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0, 0.55),  # the one-nucleus dilute limit
     _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03, 0.55),  # the same for the small proton-rich nuclei of warm matter
@@ -53,7 +58,7 @@ _STARTS = (
     _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0, 0.66),  # and two with fewer nuclei
     _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3, 0.55),
 )
-_DILUTE_STARTS = 3
+_NEUTRON_DROP_STARTS, _DILUTE_STARTS = 2, 5
 
 
 @kernel
@@ -67,18 +72,24 @@ def is_dilute(model: DropModel, node: Node) -> bool:
 
 
 @kernel
+def _has_neutron_drops(model: DropModel, node: Node) -> bool:
+    return node.ye < _NEUTRON_DROPS_UP_TO_YE and critical_temperature(model.surface, _NEUTRON_LIQUID_Y) > node.T
+
+
+@kernel
 def dominates(model: DropModel, found: Descent, node: Node) -> bool:
     """Whether `found` is sure to be the equilibrium, even without a look at uniform matter."""
     _, x_heavy, _, y_i = found.configuration
     share = x_heavy * max(y_i / node.ye, (1 - y_i) / (1 - node.ye))
-    return found.outcome == MINIMUM and share > 0.5 and is_dilute(model, node)
+    return found.outcome == MINIMUM and share > 0.5 and is_dilute(model, node) and not _has_neutron_drops(model, node)
 
 
 @kernel
 def is_decisive(model: DropModel, found: Descent, uniform: Uniform, node: Node) -> bool:
     gain = uniform.free_energy.value - found.free_energy.value
     steep = critical_temperature(model.surface, found.configuration.y_i) < _STEEP * model.surface.critical.t_c0
-    return dominates(model, found, node) or (found.outcome == MINIMUM and gain > _DECISIVE_GAIN * node.T and not steep)
+    clear = gain > _DECISIVE_GAIN * node.T and not (steep or _has_neutron_drops(model, node))
+    return dominates(model, found, node) or (found.outcome == MINIMUM and clear)
 
 
 @kernel
@@ -86,6 +97,7 @@ def _guess(model: DropModel, node: Node, uniform: Uniform, start: _Start) -> Con
     density = 1 / (node.volume * model.n_sat)
     y_i = node.ye + max(start.least_y_i - node.ye, 0.0) * max(1 - density / start.reach, 0.0)
     coolest = max(start.least_t_c * node.T, 1.2 * LOWEST_CRITICAL_TEMPERATURE * model.surface.critical.t_c0)
+    y_i = max(y_i, (1.2 if start.least_y_i else 0.9) * FEWEST_PROTONS)
     while critical_temperature(model.surface, y_i) < coolest and abs(y_i - 0.5) > 1e-3:
         y_i += 0.03 * (0.5 - y_i)
     n_i = max(start.n_i, 1.1 * density) * model.n_sat
@@ -135,7 +147,9 @@ def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
     dilute = is_dilute(model, node)
     ceiling = math.inf if dilute else uniform.free_energy.value  # a trace of nuclei gains too little to foresee
     best = Descent(STALLED, uniform.free_energy, _guess(model, node, uniform, _STARTS[0]))
-    for i in range(_DILUTE_STARTS if dilute else len(_STARTS)):
+    for i in range(
+        0 if _has_neutron_drops(model, node) else _NEUTRON_DROP_STARTS, _DILUTE_STARTS if dilute else len(_STARTS)
+    ):
         start = _STARTS[i]
         if is_decisive(model, best, uniform, node):
             break

@@ -22,6 +22,15 @@ def motion(z: Variable, onset: float) -> Jet:
     return Jet((9 * zero_point - thermal) / 8, ((3 * zero_point + thermal) / 4,), (((zero_point - thermal) / 2,),))
 
 
+@primitive()
+def agitation(z: Variable, onset: float) -> Jet:
+    """The derivative of `motion`: 1 for a classical nucleus. Times T, it levels off in a cold lattice."""
+    if z <= onset:
+        return Jet(1.0, (0.0,), ((0.0,),))
+    zero_point, thermal = math.exp(2 * (z - onset) / 3), math.exp(-2 * (z - onset))
+    return Jet((3 * zero_point + thermal) / 4, ((zero_point - thermal) / 2,), ((zero_point / 3 + thermal,),))
+
+
 @kernel
 def lattice_crowding(eta: float) -> float:
     """The z at which the chemical potential is eta T, for eta above the onset."""
