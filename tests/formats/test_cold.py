@@ -31,7 +31,11 @@ def stars(matter):
     return nucleos.neutron_stars(matter)
 
 
-def test_lalsimulation_finds_our_stars(matter, stars, tmp_path):
+@pytest.mark.parametrize("model", ["APR", "LS180"])
+def test_lalsimulation_finds_our_stars(model, matter, tmp_path):
+    """The density of LS180 jumps twelvefold in the inner crust."""
+    matter = matter if model == "APR" else nucleos.barotrope(nucleos.EOS(model, nse=False))
+    stars = nucleos.neutron_stars(matter)
     simulation, units = pytest.importorskip("lalsimulation"), pytest.importorskip("lal")
     lal.write(matter, path := tmp_path / "eos.dat", False)
     assert (np.diff(np.loadtxt(path), axis=0) > 0).all()
@@ -39,12 +43,12 @@ def test_lalsimulation_finds_our_stars(matter, stars, tmp_path):
     takes_flag = hasattr(simulation, "SimNeutronStarFamNumberOfBranches")  # from lalsuite 8
     family = simulation.CreateSimNeutronStarFamily(eos, *[1] * takes_flag)
     assert simulation.SimNeutronStarMaximumMass(family) / units.MSUN_SI == approx(stars.m_max, rel=1e-4)
-    for mass in (1.0, 1.4, 2.0):
+    for mass in np.arange(1.0, stars.m_max - 0.05, 0.05):
         radius = simulation.SimNeutronStarRadius(mass * units.MSUN_SI, family)
         love = simulation.SimNeutronStarLoveNumberK2(mass * units.MSUN_SI, family)
         assert radius / 1e3 == approx(stars.at_mass(mass).radius, rel=2e-4)
         tidal = 2 / 3 * love * (radius / (mass * units.MRSUN_SI)) ** 5
-        assert tidal == approx(stars.at_mass(mass).tidal_deformability, rel=2e-3)
+        assert tidal == approx(stars.at_mass(mass).tidal_deformability, rel=5e-3 if model == "LS180" else 5e-4)
 
 
 @pytest.mark.skipif(

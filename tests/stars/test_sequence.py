@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import assert_refused, run
 from pytest import approx
-from scipy.integrate import cumulative_trapezoid, solve_ivp
+from scipy.integrate import solve_ivp
 
 import nucleos
 from nucleos.constants import NEUTRON_MASS
@@ -108,8 +108,9 @@ def test_the_slice_obeys_the_first_law_through_its_jumps(cold):
     assert matter.n[pion] < 0.21594 < matter.n[pion + 1]
     assert matter.pressure[pion] == approx(5.7625, rel=1e-3)
     part = (matter.n > 1e-7) & (matter.n < 0.3)
-    work = cumulative_trapezoid((matter.pressure / matter.n)[part], np.log(matter.n[part]), initial=0)
-    assert matter.energy[part] - matter.energy[part][0] == approx(work, abs=0.02)
+    ratio = (matter.pressure / matter.n)[part]
+    work = np.r_[0, np.cumsum(np.diff(ratio) / np.diff(np.log(ratio)) * np.diff(np.log(matter.n[part])))]
+    assert matter.energy[part] - matter.energy[part][0] == approx(work, abs=0.01)
 
 
 def test_acausal_centres_are_reported(cold, caplog):

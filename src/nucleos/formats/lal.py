@@ -1,15 +1,26 @@
 """LALSimulation's tabulated EOS, which bilby also reads: P and e in m^-2, with no header."""
 
+import math
+
 from nucleos.files import PathLike
-from nucleos.formats.cold import resampled, write_columns
-from nucleos.stars.curve import Curve
-from nucleos.stars.star import CURVATURE
+from nucleos.formats.cold import curve_of, resampled, write_columns
+from nucleos.stars.sequence import survey
+from nucleos.stars.star import CURVATURE, Structure
 from nucleos.tables.barotrope import Barotrope
 
 _ROWS = 2000  # LALSimulation finds the enthalpy by the trapezoid rule on them
+_SPREAD = 3.0  # rows; with a twelvefold jump in a single row, its Lambda comes out 7% high
+_BEYOND = 3.0  # times the central pressure of the heaviest star
 _PER_M2 = CURVATURE / 1e6
 
 
 def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
-    rows = resampled(Curve(barotrope), _ROWS, with_density=False)
+    """The file ends a little beyond the heaviest star.
+
+    At far higher pressures the mass rises once more. LALSimulation 7 takes those unstable stars for twins, and then
+    refuses to give the radius at their masses.
+    """
+    curve = curve_of(barotrope)
+    heaviest = survey(Structure(curve.barotrope))[0][-1]
+    rows = resampled(curve, _ROWS, _SPREAD, top=heaviest + math.log(_BEYOND), with_density=False)
     write_columns(path, overwrite, [], [rows.pressure * _PER_M2, rows.energy_density * _PER_M2])

@@ -4,16 +4,16 @@ import numpy as np
 
 from nucleos.files import PathLike
 from nucleos.formats import cgs
-from nucleos.formats.cold import description, resampled, write_columns
-from nucleos.stars.curve import Curve
+from nucleos.formats.cold import curve_of, description, resampled, write_columns
 from nucleos.tables.barotrope import Barotrope
 from nucleos.version import __version__
 
 _ROWS = 1000
+_SPREAD = 1.5  # rows, over which a jump in density is spread
 
 
 def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
-    rows = resampled(Curve(barotrope), _ROWS)
+    rows = resampled(curve_of(barotrope), _ROWS, _SPREAD)
     header = [
         "#",
         f"# {description(barotrope)}",

@@ -8,12 +8,12 @@ from scipy.special import exprel
 
 from nucleos.files import PathLike
 from nucleos.formats import cgs
-from nucleos.formats.cold import resampled, write_columns
+from nucleos.formats.cold import curve_of, resampled, write_columns
 from nucleos.numerics.arrays import Array
-from nucleos.stars.curve import Curve
 from nucleos.tables.barotrope import Barotrope
 
 _ROWS = 200  # the size of its arrays
+_SPREAD = 0.5  # rows, over which a jump in density is spread; they are wide
 _SURFACE = np.array([7.8, 1e8])  # g/cm^3 and dyn/cm^2: cold iron
 _SURFACE_ENTHALPY = 1.0  # cm^2/s^2, in place of zero, because it takes logarithms
 _THICK = 1e-3  # of c^2: a skin of this enthalpy is about 50 m deep
@@ -23,7 +23,7 @@ log = logging.getLogger("nucleos")
 
 
 def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:
-    curve = Curve(barotrope)
+    curve = curve_of(barotrope)
     first = curve.at(curve.log_pressure[0])
     density, pressure, enthalpy = _skin(np.array([first.energy_density, first.pressure]) * _TO_CGS)
     if enthalpy[-1] > _THICK * cgs.C_SQUARED:
@@ -32,7 +32,7 @@ def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None
             "It adds to the radii, and is no real crust.",
             *(barotrope.name, first.density),
         )
-    rows = resampled(curve, _ROWS + 1 - len(density))
+    rows = resampled(curve, _ROWS + 1 - len(density), _SPREAD)
     number = (density * cgs.C_SQUARED + pressure) * np.exp(-enthalpy / cgs.C_SQUARED)
     columns = [
         np.r_[density[:-1], rows.energy_density * _TO_CGS[0]],

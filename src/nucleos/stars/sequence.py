@@ -87,7 +87,7 @@ def neutron_stars(
     check_count(count)
     matter = barotrope(source, T=T, entropy=entropy, lepton_fraction=lepton_fraction, muons=muons)
     structure = Structure(matter)
-    centres, masses = _survey(structure)
+    centres, masses = survey(structure)
     along = np.r_[0, np.cumsum(abs(np.diff(masses)))]
     along = (1 - _PRESSURE_SHARE) * along / along[-1] + _PRESSURE_SHARE * (centres - centres[0]) / np.ptp(centres)
     chosen = np.interp(np.linspace(0, along[-1], count), along, centres)
@@ -128,7 +128,7 @@ def check_count(count: int) -> None:
         raise InputError(f"count = {count} is out of range; give a whole number from 2 to {MOST_STARS:,}")
 
 
-def _survey(structure: Structure) -> tuple[Array, Array]:
+def survey(structure: Structure) -> tuple[Array, Array]:
     """Centres and masses from the lightest star to the heaviest, with every maximum between them."""
     curve, matter = structure.curve, structure.curve.barotrope
     x = curve.log_pressure

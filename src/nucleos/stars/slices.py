@@ -9,7 +9,7 @@ import numpy as np
 
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
-from nucleos.stars.equilibrium import Edge, StellarMatter, check_conditions, problem
+from nucleos.stars.equilibrium import COLD, Edge, StellarMatter, check_conditions, problem
 from nucleos.stars.medium import Medium, Source, medium_of
 from nucleos.stars.transitions import noted, stable
 from nucleos.tables.barotrope import Barotrope
@@ -18,6 +18,7 @@ from nucleos.tables.table import Table
 _DECADES = ((1e-6, 10), (0.01, 20), (math.inf, 50))  # up to each density, the first nodes in a decade
 _ROUGH = 1e-3  # in ln P: a cell is split if a kink in it could put the chord this far off
 _NARROWEST = 1e-3  # in ln n; a jump is then placed to a quarter of this
+_OUTER_CRUST, _NARROWEST_THERE = 2e-4, 0.02  # fm^-3 and ln n; its dozen changes of nuclide hardly matter to a star
 _SPLIT = 4
 _DENSE = 0.03  # fm^-3; a limit of the source that is met above this density ends the slice
 _LEAST_SLOPE = 0.5  # of ln P in ln n: where it is less, radiation and pairs hold up half of an isothermal gas
@@ -46,6 +47,9 @@ def barotrope(
             raise InputError(f"a slice has one {name}; give a single number")
     if isinstance(source, Barotrope) and not muons and all(value is None for value in conditions.values()):
         result, known = stable(source), len(source.recipe.get("notes", ()))
+        if (falls := (np.diff(source.pressure) < 0) & (source.n[1:] <= result.n[-1])).any():
+            first = source.n[falls.argmax()]
+            result = noted(result, f"Maxwell's rule levels a falling pressure, first at n = {first:.3g} fm^-3.")
     else:
         result, known = _slice(medium_of(source), conditions, bool(muons)), 0  # type: ignore[arg-type]
     for note in result.recipe.get("notes", ())[known:]:
@@ -66,6 +70,8 @@ def _slice(medium: Medium, conditions: dict[str, Any], muons: bool) -> Barotrope
     if not is_table:
         matter = _refined(matter, solve)
     notes += _held(matter, medium)
+    if conditions["T"] is None and conditions["entropy"] is None and medium.T.low > COLD:
+        notes.append(f"The lowest T is {medium.T.low:.3g} MeV, so this matter is not cold.")
     if medium.stable_to < medium.n.high and math.isclose(matter.n[-1], medium.stable_to):
         notes.append(
             f"The force turns unstable above {medium.stable_to:.3g} fm^-3, so the slice ends there; --causal goes on."
@@ -116,7 +122,8 @@ def _refined(matter: StellarMatter, solve: Callable[[Array], StellarMatter]) -> 
         width = np.diff(x)
         slope = np.diff(matter.pressure) / (width * (abs(matter.pressure[1:]) + abs(matter.pressure[:-1])) / 2)
         bend = np.pad(abs(np.diff(slope)), 1)
-        rough = (np.maximum(bend[1:], bend[:-1]) * width / 4 > _ROUGH) & (width > _NARROWEST)
+        narrowest = np.where(matter.n[1:] < _OUTER_CRUST, _NARROWEST_THERE, _NARROWEST)
+        rough = (np.maximum(bend[1:], bend[:-1]) * width / 4 > _ROUGH) & (width > narrowest)
         if not rough.any():
             return matter
         more = x[:-1][rough, None] + np.outer(width[rough], np.arange(1, _SPLIT) / _SPLIT)
