@@ -98,7 +98,9 @@ def split(model: str, folder: Path) -> None:
         eos.state(1e-3, 1.0, 0.3)
         spent.clear()
         started = time.process_time()
-        stellarcollapse_writer.build_file(eos, grid, folder / "split.h5", True, 1, None, lambda _: None)
+        stellarcollapse_writer.build_file(
+            stellarcollapse_writer.Job(eos, grid, 1, None, lambda _: None), folder / "split.h5", True
+        )
         spent["the rest"] = time.process_time() - started - spent.total()
         parts = ", ".join(f"{label} {seconds / grid.size * 1e6:.1f}" for label, seconds in spent.most_common())
         print(f"us a node, {'blended' if nse else '--sna-only'}: {parts}")

@@ -13,17 +13,23 @@ if TYPE_CHECKING:
     from nucleos.forces.force import Force as Force
     from nucleos.forces.parameters import matter_parameters as matter_parameters
     from nucleos.forces.skyrme import Skyrme as Skyrme
-    from nucleos.formats.stellarcollapse_reader import check as check
+    from nucleos.formats.loading import check as check
+    from nucleos.formats.loading import load as load
     from nucleos.matter.blend import Blend as Blend
     from nucleos.matter.nse.nuclides import Nuclides as Nuclides
     from nucleos.matter.state import State as State
     from nucleos.matter.uniform_matter import uniform_matter as uniform_matter
+    from nucleos.stars.beta import beta_equilibrium as beta_equilibrium
+    from nucleos.stars.sequence import neutron_stars as neutron_stars
+    from nucleos.stars.slices import barotrope as barotrope
     from nucleos.surface.fit import nuclear_surface as nuclear_surface
+    from nucleos.tables.barotrope import Barotrope as Barotrope
     from nucleos.tables.grid import Grid as Grid
     from nucleos.tables.table import Table as Table
 
 # Imported on first use, so that `nucleos --help` does not wait for Numba.
 _HOMES = {
+    "Barotrope": "tables.barotrope",
     "Blend": "matter.blend",
     "EOS": "eos",
     "Force": "forces.force",
@@ -32,10 +38,14 @@ _HOMES = {
     "Skyrme": "forces.skyrme",
     "State": "matter.state",
     "Table": "tables.table",
-    "check": "formats.stellarcollapse_reader",
+    "barotrope": "stars.slices",
+    "beta_equilibrium": "stars.beta",
+    "check": "formats.loading",
     "fit_skyrme": "forces.fit",
     "get_force": "forces.catalogue",
+    "load": "formats.loading",
     "matter_parameters": "forces.parameters",
+    "neutron_stars": "stars.sequence",
     "nuclear_surface": "surface.fit",
     "uniform_matter": "matter.uniform_matter",
 }

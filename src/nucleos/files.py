@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -24,6 +24,10 @@ _BYTE_ORDER_MARKS = (
 _LONGEST_STEM = 100  # bytes of a file's name kept in its draft's, which must fit the system's limit too
 
 
+def encoding_of(start: bytes) -> str:
+    return next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8")
+
+
 def read_text(path: PathLike, largest: int) -> str:
     """The text of a file of at most `largest` bytes, with plain line ends and spaces."""
     try:
@@ -35,9 +39,8 @@ def read_text(path: PathLike, largest: int) -> str:
         raise InputError(
             f"{path} is larger than {largest // 10**6} MB, the limit for such a file; is it the right one?"
         )
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     # The numbers and keys of our formats are ASCII, so a legacy code page can only touch comments and labels.
-    text = data.decode(encoding, errors="replace")
+    text = data.decode(encoding_of(data), errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
@@ -81,10 +84,14 @@ def draft_path(target: Path, tag: str) -> Path:
     return target.with_name(f".{stem}.{tag}")
 
 
+def _synchronise(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
 def publish(draft: Path, target: Path, overwrite: bool) -> None:
     """Give a finished draft its name, once its bytes are on the disk."""
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())
+    _synchronise(draft)
     if target.exists() and not overwrite:
         raise InputError(f"{target} appeared while it was being written, and was left as it is; use --force")
     draft.replace(target)
@@ -110,6 +117,42 @@ def whole_or_nothing(path: PathLike, overwrite: bool, size: int = 0) -> Iterator
             publish(draft, target, overwrite)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_folder(path: PathLike, names: Sequence[str], overwrite: bool, size: int = 0) -> Path:
+    """The same as `check_writable`, for a folder of the named files. It may exist, and hold others."""
+    with writing_errors(path):
+        target = Path(path).expanduser().resolve()
+        if not target.is_dir():
+            if target.exists():
+                raise InputError(f"{path} is a file, and this format is a folder; choose another name")
+            return check_writable(path, overwrite, size)
+    for name in names:
+        check_writable(Path(path, name), overwrite, size)
+    return target
+
+
+@contextmanager
+def whole_folder(path: PathLike, names: Sequence[str], overwrite: bool, size: int = 0) -> Iterator[Path]:
+    """A draft folder, whose files take the place of all the named ones in `path` if the block ends well."""
+    target = check_folder(path, names, overwrite, size)
+    draft = draft_path(target / "draft" if target.exists() else target, uuid.uuid4().hex[:8])
+    try:
+        with writing_errors(path):
+            draft.mkdir()
+            yield draft
+            for file in draft.iterdir():
+                _synchronise(file)
+            if not check_folder(path, names, overwrite).exists():
+                draft.rename(target)
+                return
+            # An end between these steps leaves files missing, which shows; never old ones beside new ones.
+            for name in names:
+                (target / name).unlink(missing_ok=True)
+            for file in list(draft.iterdir()):
+                file.replace(target / file.name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 @contextmanager

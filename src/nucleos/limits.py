@@ -19,16 +19,21 @@ class Range(NamedTuple):
     high: float
     unit: str = ""
 
-    def check(self, values: Any) -> NDArray[np.float64]:
-        """The values as floats, or an error that names the first one that is out of range."""
+    def numbers(self, values: Any) -> NDArray[np.float64]:
         try:
             if np.iscomplexobj(values) or values is None:
                 raise TypeError
-            numbers = np.asarray(values, dtype=float)
+            return np.asarray(values, dtype=float)
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{self.name} must be a real number or an array of them, not {values!r:.60}") from None
-        inside = (numbers >= self.low * (1 - _ROUND_OFF)) & (numbers <= self.high * (1 + _ROUND_OFF))
-        if not inside.all():
+
+    def holds(self, numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return (numbers >= self.low * (1 - _ROUND_OFF)) & (numbers <= self.high * (1 + _ROUND_OFF))
+
+    def check(self, values: Any) -> NDArray[np.float64]:
+        """The values as floats, or an error that names the first one that is out of range."""
+        numbers = self.numbers(values)
+        if not (inside := self.holds(numbers)).all():
             value = numbers[~inside].flat[0]
             problem = "out of range" if np.isfinite(value) else "not finite"
             cure = f"give a value from {self.low:g} to {self.high:g} {self.unit}".rstrip()
@@ -41,14 +46,16 @@ TEMPERATURE = Range("T", 1e-3, 350.0, "MeV")
 ELECTRON_FRACTION = Range("Ye", 0.001, 0.7)
 
 
-def flat_points(**arrays: NDArray[np.float64]) -> tuple[tuple[int, ...], list[NDArray[np.float64]]]:
+def flat_points(
+    bytes_a_point: int = _BYTES_A_POINT, /, **arrays: NDArray[np.float64]
+) -> tuple[tuple[int, ...], list[NDArray[np.float64]]]:
     """The shape to which the coordinates broadcast, and each as a flat array of its own."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise InputError(f"the shapes do not broadcast: {shapes}") from None
-    check_memory(math.prod(shape) * _BYTES_A_POINT, "so many points", "ask for fewer at a time")
+    check_memory(math.prod(shape) * bytes_a_point, "so many points", "ask for fewer at a time")
     return shape, [np.broadcast_to(array, shape).flatten() for array in arrays.values()]
 
 

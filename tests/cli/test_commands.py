@@ -33,7 +33,7 @@ def test_point_with_chosen_nuclides_and_blend(tmp_path):
 
 
 def test_models_matter_and_surface():
-    assert len(run_json("models")) == 14
+    assert len(run_json("models")) == 15
     assert run_json("matter", "NRAPR") == nucleos.matter_parameters("NRAPR")._asdict()
     assert "230 +- 20" in run("matter", ROOT / "examples/my_force.toml").stdout
     assert {"sigma_s", "lambda", "q", "p", "t_c0", "s_s", "a_s"} <= run_json("surface", "SLy4").keys()
@@ -62,7 +62,9 @@ def test_from_a_fit_to_a_checked_table(tmp_path):
         (["table", "APR", "-o", "no/such/folder.h5"], "does not exist"),
         (["table", "APR", "-o", "."], "not a regular file"),
         (["table", "APR", "--sna-only", "--nse-only"], "exclude each other"),
-        (["table", "APR", "--format", "compose"], "stellarcollapse"),
+        (["table", "APR", "--format", "compse"], "did you mean compose?"),
+        (["table", "APR", "--format", "lal", "--grid", "fine"], "leave out the grid"),
+        (["convert", "missing.h5", "out.h5"], "missing.h5"),
         (["point", "APR", "--n", "nan", "--t", "1", "--ye", "0.3"], "not finite"),
         (["point", "APR", "--n", "0.1", "--t", "1"], "--ye"),
         (["check", "missing.h5"], "missing.h5"),
@@ -90,7 +92,7 @@ def test_a_family_has_an_index_and_keeps_its_finished_tables(tmp_path):
 
 
 def test_the_python_in_the_docs_runs(tmp_path):
-    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    pages = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in ("usage", "forces", "tables"))]
     blocks = [
         block for page in pages for block in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     ]

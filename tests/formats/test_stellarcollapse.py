@@ -59,17 +59,21 @@ def test_it_has_every_dataset_of_sroeos(reference, small_file):
             assert (ours[name].dtype, ours[name].ndim) == (dataset.dtype, dataset.ndim)
 
 
-@pytest.mark.parametrize("node", NODES)
-def test_grhayl_reads_it(apr, small_file, node):
+@pytest.mark.parametrize("flavour", ["stellarcollapse", "gr1d"])
+def test_grhayl_reads_it(apr, tmp_path, flavour):
     pyghl = pytest.importorskip("pyghl", reason="pyghl is not installed: pip install --no-deps pyghl")
-    reader = pyghl.eos.initialize_tabulated_eos_functions_and_params(pyghl.initialize_params(), str(small_file))
-    with h5py.File(small_file) as file:
-        state, rho = state_at(apr, file, node), 10 ** file["logrho"][node[2]] / 6.17714470405638e17
-    pressure, eps, cs2 = reader.tabulated_compute_P_eps_cs2_from_T(rho, state.ye, state.T)
-    assert (pressure / rho, eps, cs2) == pytest.approx(
-        (state.pressure / (state.n * 939.56542), state.energy / 939.56542, state.cs2), rel=1e-5
-    )
-    assert reader.tabulated_compute_P_T_from_eps(rho, state.ye, eps)[1] == pytest.approx(state.T, rel=1e-6)
+    table = apr.table(nucleos.Grid((-12.2, 0.8, 27), (-3, 2.4, 28), (0.005, 0.655, 6)))
+    table.save(path := tmp_path / "table.h5", flavour)
+    reader = pyghl.eos.initialize_tabulated_eos_functions_and_params(pyghl.initialize_params(), str(path))
+    for node in [(1, 12, 10), (2, 18, 21), (3, 22, 24), (3, 20, 5)]:
+        with h5py.File(path) as file:
+            state, rho = state_at(apr, file, node), 10 ** file["logrho"][node[2]] / 6.17714470405638e17
+        pressure, eps = reader.tabulated_compute_P_eps_from_T(rho, state.ye, state.T)
+        cs2 = reader.tabulated_compute_cs2_from_T(rho, state.ye, state.T)
+        assert (pressure / rho, eps, cs2) == pytest.approx(
+            (state.pressure / (state.n * 939.56542), state.energy / 939.56542, state.cs2), rel=1e-5
+        )
+        assert reader.tabulated_compute_P_T_from_eps(rho, state.ye, eps)[1] == pytest.approx(state.T, rel=1e-6)
 
 
 def test_a_file_is_replaced_only_on_request(apr, tmp_path):

@@ -36,8 +36,7 @@ def test_a_node_is_what_the_point_alone_gives(apr, small_table):
     random = np.random.default_rng(0)
     mixed = np.argwhere(small_table.fields["constructions"] > 0)[::4]
     node = tuple(np.r_[random.integers(small_table.grid.shape, size=(600, 3)), mixed].T)
-    log_n, log_t, ye = (axis.values() for axis in small_table.grid.axes)
-    state = apr.state(10 ** log_n[node[2]], 10 ** log_t[node[1]], ye[node[0]])
+    state = apr.state(small_table.n[node[2]], small_table.T[node[1]], small_table.ye[node[0]])
     for name, values in small_table.fields.items():
         assert values[node] == pytest.approx(getattr(state, name), rel=1e-8, abs=1e-12), name
 

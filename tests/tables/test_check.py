@@ -52,8 +52,7 @@ def test_a_planted_fault_is_found_at_its_node(copy, small_table, dataset, change
     with h5py.File(copy, "r+") as file:
         file[dataset][NODE] = change(file[dataset][NODE])
     worst = failing(nucleos.check(copy))[test].worst
-    log_n, log_t, ye = (axis.values() for axis in small_table.grid.axes)
-    assert (worst["Ye"], worst["T"], worst["n"]) == pytest.approx((ye[1], 10 ** log_t[70], 10 ** log_n[140]), rel=0.1)
+    assert (worst["Ye"], worst["T"], worst["n"]) == pytest.approx((0.3, small_table.T[70], small_table.n[140]), rel=0.1)
 
 
 @pytest.mark.parametrize(("dataset", "test"), [("dpdrhoe", "dpdn"), ("dpderho", "dpdt")])

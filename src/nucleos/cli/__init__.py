@@ -10,11 +10,17 @@ from typing import Annotated
 import typer
 
 from nucleos.cli.check import check
+from nucleos.cli.collapse import collapse
+from nucleos.cli.convert import convert
 from nucleos.cli.family import family
 from nucleos.cli.fit import fit
 from nucleos.cli.matter import matter
 from nucleos.cli.models import models
+from nucleos.cli.paper import paper
+from nucleos.cli.plot import plot
+from nucleos.cli.plot_collapse import plot_collapse
 from nucleos.cli.point import point
+from nucleos.cli.star import star
 from nucleos.cli.surface import surface
 from nucleos.cli.table import table
 from nucleos.errors import InputError, NucleosError
@@ -23,8 +29,10 @@ from nucleos.version import __version__
 USER_MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (table, family, check, point, models, matter, surface, fit):
+for command in (table, family, check, convert, point, models, matter, surface, fit, star, collapse, paper):
     app.command()(command)
+plot.command("collapse")(plot_collapse)
+app.add_typer(plot, name="plot")
 
 
 @app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,13 +9,15 @@ from nucleos.cli.common import JsonOption, print_json
 
 
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A stellarcollapse table, ours or not.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A stellarcollapse or PyCompOSE file, or a CompOSE folder.")
+    ],
     as_json: JsonOption = False,
 ) -> None:
     """Audit a table. The exit status is 1 if it has faults."""
-    from nucleos.formats import stellarcollapse_reader
+    from nucleos.formats import loading
 
-    report = stellarcollapse_reader.check(file)
+    report = loading.check(file)
     if as_json:
         print_json(report.as_dict())
     else:

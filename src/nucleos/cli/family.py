@@ -50,6 +50,7 @@ def family(
     from nucleos.files import writing_errors
     from nucleos.forces.parameters import matter_parameters
     from nucleos.forces.sweep import members, parse_sweep
+    from nucleos.formats.saving import format_named
     from nucleos.tables.build import thread_count
 
     options.asked_grid(context.params), thread_count(threads)
@@ -82,7 +83,9 @@ def family(
             else:
                 faults = None if force else _finished(output / name, eos, context.params)
                 if faults is None:
-                    faults = build(eos, output / name, context.params, executor)[0]["check"]["faults"]
+                    faults = build(eos, output / name, format_named("stellarcollapse"), context.params, executor)[0][
+                        "check"
+                    ]["faults"]
                 row |= {
                     "file": name,
                     **matter_parameters(nuclear_force)._asdict(),
@@ -103,7 +106,7 @@ def _finished(path: Path, eos: Any, given: dict[str, Any]) -> int | None:
     """The faults of a table that an earlier run left, or None if there is none."""
     import json
 
-    from nucleos.formats.stellarcollapse_reader import reading
+    from nucleos.formats.hdf5 import reading
     from nucleos.tables.build import table_recipe
 
     if not path.exists():
@@ -111,7 +114,7 @@ def _finished(path: Path, eos: Any, given: dict[str, Any]) -> int | None:
     with reading(path) as reader:
         if reader.recipe != json.loads(json.dumps(table_recipe(eos, options.grid_for(eos, given)))):
             raise InputError(f"{path} exists with another recipe; replace it with --force, or choose another folder")
-        return int(reader.stored_report["faults"])
+        return int(reader.record("check")["faults"])
 
 
 def _is_our_index(path: Path) -> bool:

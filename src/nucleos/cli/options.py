@@ -12,6 +12,7 @@ from nucleos.errors import InputError
 
 if TYPE_CHECKING:
     from nucleos.eos import EOS
+    from nucleos.formats.saving import Format
     from nucleos.tables.grid import Grid
 
 _SECONDS_TO_CONNECT = 10
@@ -49,6 +50,33 @@ Threads = Annotated[int | None, typer.Option(metavar="N", help="[default: one fo
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on the workers of this Dask scheduler.")
 ]
+
+FormatName = Annotated[
+    str,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        help="stellarcollapse, gr1d, compose, pycompose or athenak; for a slice in beta equilibrium, "
+        "lal, lorene, rns or nmma.",
+    ),
+]
+SliceT = Annotated[float | None, typer.Option("--t", "--T", metavar="T", help="The slice's T in MeV.  [default: cold]")]
+SliceEntropy = Annotated[float | None, typer.Option(metavar="S", help="Its entropy for each baryon, in place of T.")]
+SliceLeptonFraction = Annotated[
+    float | None, typer.Option(metavar="YL", help="Its lepton fraction, with trapped neutrinos.")
+]
+Muons = Annotated[bool, typer.Option("--muons", help="Add muons to a cold slice.")]
+
+
+def slice_keywords(given: Mapping[str, Any], form: "Format") -> dict[str, Any]:
+    """The keywords of `barotrope`, from a command's parameters."""
+    keywords = {"T": given["t"], **{key: given[key] for key in ("entropy", "lepton_fraction", "muons")}}
+    if form.write and any(value is not None and value is not False for value in keywords.values()):
+        raise InputError(
+            f"--t, --entropy, --lepton-fraction and --muons choose a slice, and {form.name} holds a whole table; "
+            "leave them out"
+        )
+    return keywords
 
 
 def eos_keywords(given: Mapping[str, Any]) -> dict[str, Any]:

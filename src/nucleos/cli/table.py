@@ -11,12 +11,11 @@ import typer
 
 from nucleos.cli import options
 from nucleos.cli.common import ForceOption, JsonOption, ModelArgument, print_json, progress
-from nucleos.errors import InputError, suggestion
+from nucleos.errors import InputError
 
 if TYPE_CHECKING:
     from nucleos.eos import EOS
-
-_FORMATS = ("stellarcollapse",)
+    from nucleos.formats.saving import Format
 
 
 def table(
@@ -39,7 +38,11 @@ def table(
     transition: options.Transition = None,
     nuclides: options.NuclideList = None,
     nuclear_data: options.NuclearData = None,
-    file_format: Annotated[str, typer.Option("--format", metavar="NAME", help="The file's format.")] = _FORMATS[0],
+    file_format: options.FormatName = "stellarcollapse",
+    t: options.SliceT = None,
+    entropy: options.SliceEntropy = None,
+    lepton_fraction: options.SliceLeptonFraction = None,
+    muons: options.Muons = False,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     force: ForceOption = False,
@@ -47,38 +50,53 @@ def table(
 ) -> None:
     """Build a table, write it and audit it. After a kill, the same command resumes."""
     from nucleos.eos import EOS
-    from nucleos.files import check_writable
     from nucleos.forces.catalogue import get_force
+    from nucleos.formats.saving import format_named, write_barotrope
     from nucleos.tables.build import thread_count
 
-    if file_format.lower() not in _FORMATS:
-        raise InputError(f"unknown format {file_format!r}; {suggestion(file_format, _FORMATS)}")
+    form = format_named(file_format)
+    slice_keywords = options.slice_keywords(context.params, form)
+    if not form.write and (log_n or log_t or ye or scheduler or grid != "standard"):
+        raise InputError(f"a slice for {form.name} chooses its own densities; leave out the grid and the scheduler")
     options.asked_grid(context.params), thread_count(threads)
     nuclear_force = get_force(model)
-    path = output or Path(file_name(nuclear_force.name))
-    check_writable(path, force)
+    path = output or Path(file_name(nuclear_force.name, form.ending))
+    form.check_target(path, force)
     keywords = options.eos_keywords(context.params)
-    with options.cluster(scheduler) as executor:
-        summary, text = build(EOS(nuclear_force, **keywords), path, context.params, executor)
+    if form.write:
+        with options.cluster(scheduler) as executor:
+            summary, text = build(EOS(nuclear_force, **keywords), path, form, context.params, executor)
+    else:
+        from nucleos.stars.slices import barotrope
+
+        write_barotrope(barotrope(EOS(nuclear_force, **keywords), **slice_keywords), path, form, force)
+        summary = {"file": str(path), "format": form.name, "model": nuclear_force.name}
+        text = f"Wrote {path}: {nuclear_force.name} in beta equilibrium, in the format {form.name}"
     print_json(summary) if as_json else print(text)
 
 
-def file_name(name: str) -> str:
-    return (re.sub(r"[^\w.+=-]+", "_", name).strip("._-+=")[:100] or "table") + ".h5"
+def file_name(name: str, ending: str = ".h5") -> str:
+    return (re.sub(r"[^\w.+=-]+", "_", name).strip("._-+=")[:100] or "table") + ending
 
 
-def build(eos: "EOS", path: Path, given: Mapping[str, Any], executor: Executor | None) -> tuple[dict[str, Any], str]:
+def build(
+    eos: "EOS", path: Path, form: "Format", given: Mapping[str, Any], executor: Executor | None
+) -> tuple[dict[str, Any], str]:
     """Build one file. Returns the summary as data and as text."""
-    from nucleos.formats.stellarcollapse_writer import build_file
+    from nucleos.formats.saving import build_in_format
+    from nucleos.formats.stellarcollapse_writer import Job
 
     started, grid = time.perf_counter(), options.grid_for(eos, given)
     with progress(eos.force.name, grid.size) as advance:
-        phases, constructions, report = build_file(eos, grid, path, given["force"], given["threads"], executor, advance)
+        phases, constructions, report = build_in_format(
+            Job(eos, grid, given["threads"], executor, advance), path, form, given["force"]
+        )
     seconds = time.perf_counter() - started
     acausal = next(finding for finding in report.findings if finding.test == "causal").extent.get("n", [None])[0]
     onset = eos.recipe().get("causal_end", {}).get("onset")
     summary = {
         "file": str(path),
+        "format": form.name,
         "model": eos.force.name,
         "nodes": grid.size,
         "seconds": round(seconds, 2),

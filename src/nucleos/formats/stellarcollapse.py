@@ -1,7 +1,7 @@
 """The stellarcollapse HDF5 format of O'Connor & Ott 2010, with the additions of SROEOS and our own."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 from nucleos.constants import ELECTRON_MASS, NEUTRON_MASS, PROTON_MASS
 from nucleos.errors import InputError
 from nucleos.formats import cgs
+from nucleos.formats.hdf5 import reserve
+from nucleos.formats.species import folded
 from nucleos.matter.component import Construction, Nodes, Phase
-from nucleos.tables.grid import Grid
+from nucleos.numerics.arrays import Array
+from nucleos.tables.lookup import ENERGY_SHIFT
 from nucleos.tables.table import Fields
+from nucleos.version import __version__
 
 FORMAT_VERSION = 1
-ENERGY_SHIFT = 20.0  # MeV a baryon, as in SROEOS's tables
 
 # NuLib divides by the free nucleons' fractions, and their true values underflow float64 in cold nuclei.
 SMALLEST_NUCLEON_FRACTION = 1e-300
@@ -83,12 +86,19 @@ _CONVENTIONS = {
 }
 
 
-def file_size(grid: Grid) -> int:
+_GR1D_CONVENTIONS = {
+    "format": "gr1d",
+    "convention_cs2": "gamma P / rho, which a relativistic code must divide by the specific enthalpy h",
+    "convention_nuclei": "Xh holds all nuclei but alphas; Abar is their mean by mass, and Zbar / Abar their charge",
+}
+
+
+def file_size(nodes: int) -> int:
     """In bytes, but for a few kB of headers."""
-    return grid.size * (8 * (len(_UNITS) - len(_CODES)) + len(_CODES))
+    return nodes * (8 * (len(_UNITS) - len(_CODES)) + len(_CODES))
 
 
-def _logarithm(values: NDArray[np.float64], nodes: Nodes, what: str) -> NDArray[np.float64]:
+def _logarithm(values: Array, nodes: Nodes, what: str) -> Array:
     if not values.min() > 0:
         raise InputError(
             f"the format stores the logarithm of {what}, which is not positive at "
@@ -98,14 +108,19 @@ def _logarithm(values: NDArray[np.float64], nodes: Nodes, what: str) -> NDArray[
     return np.log10(values)
 
 
-def datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
+def datasets(fields: Fields, nodes: Nodes, gr1d: bool = False) -> dict[str, NDArray[Any]]:
+    """The flavour for GR1D has no light nuclei, and the Newtonian sound speed."""
     n, T = nodes.n, nodes.T
+    if gr1d:
+        fields = folded(fields) | {
+            "cs2": fields["cs2"] * (1 + (fields["energy"] + fields["pressure"] / n) / NEUTRON_MASS)
+        }
     de_dt = T * fields["ds_dt"]
     de_dn = (fields["pressure"] - T * fields["dp_dt"]) / n**2
     dp_de = fields["dp_dt"] / de_dt
     mu_hat = fields["mu_n"] - fields["mu_p"]
     return {
-        **{dataset: fields[name] for dataset, name in COPIED.items()},
+        **{dataset: fields[name] for dataset, name in COPIED.items() if name in fields},
         "logpress": _logarithm(fields["pressure"] * cgs.PRESSURE, nodes, "the pressure"),
         "logenergy": _logarithm((fields["energy"] + ENERGY_SHIFT) * _ENERGY, nodes, "the shifted energy"),
         "muhat": mu_hat,
@@ -119,36 +134,28 @@ def datasets(fields: Fields, nodes: Nodes) -> dict[str, NDArray[Any]]:
     }
 
 
-def lay_out(path: Path, grid: Grid, recipe: Mapping[str, Any]) -> None:
-    """Write all but the values of the fields, for which room is kept."""
-    log_n, log_t, ye = (axis.values() for axis in grid.axes)
+def lay_out(
+    path: Path,
+    axes: tuple[Array, Array, Array],
+    recipe: Mapping[str, Any],
+    names: Collection[str] = tuple(_UNITS),
+    gr1d: bool = False,
+) -> None:
+    """Write all but the values of the named datasets, for which room is kept. The axes are n, T and Ye."""
+    n, T, ye = axes
+    shape = len(ye), len(T), len(n)
     with path.open("w+b") as raw, h5py.File(raw, "w") as file:
-        file.attrs.update(_CONVENTIONS)
-        file.attrs.update(nucleos_version=recipe["nucleos_version"], recipe=json.dumps(recipe))
-        for name, count in zip(("pointsye", "pointstemp", "pointsrho", "have_rel_cs2"), (*grid.shape, 1), strict=True):
+        file.attrs.update(_CONVENTIONS | (_GR1D_CONVENTIONS if gr1d else {}))
+        file.attrs.update(nucleos_version=__version__, recipe=json.dumps(recipe))
+        counts = dict(zip(("pointsye", "pointstemp", "pointsrho"), shape, strict=True))
+        for name, count in (counts if gr1d else counts | {"have_rel_cs2": 1}).items():
             file[name] = np.array([count], dtype=np.int32)
         for name, values, unit in (
-            ("logrho", log_n + np.log10(_DENSITY), "log10(g/cm^3)"),
-            ("logtemp", log_t, "log10(MeV)"),
+            ("logrho", np.log10(n) + np.log10(_DENSITY), "log10(g/cm^3)"),
+            ("logtemp", np.log10(T), "log10(MeV)"),
             ("ye", ye, "1"),
             ("energy_shift", [ENERGY_SHIFT * _ENERGY], "erg/g"),
         ):
             file.create_dataset(name, data=values).attrs["units"] = unit
-        for name, unit in _UNITS.items():
-            storage = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
-            storage.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-            storage.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-            file.create_dataset(name, grid.shape, np.int8 if name in _CODES else float, dcpl=storage).attrs["units"] = (
-                unit
-            )
-
-
-def offsets(path: Path) -> dict[str, int]:
-    """Where in the file the room for each field begins."""
-    with h5py.File(path, "r", locking=False) as file:
-        return {name: file[name].id.get_offset() for name in _UNITS}
-
-
-def store_report(path: Path, report: Mapping[str, Any]) -> None:
-    with path.open("r+b") as raw, h5py.File(raw, "r+") as file:
-        file.attrs["check"] = json.dumps(report)
+        for name in names:
+            reserve(file, name, shape, np.int8 if name in _CODES else float).attrs["units"] = _UNITS[name]

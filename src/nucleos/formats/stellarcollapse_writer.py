@@ -26,18 +26,28 @@ from nucleos.files import (
     whole_or_nothing,
     writing_errors,
 )
-from nucleos.formats import stellarcollapse
-from nucleos.formats.stellarcollapse_reader import check
-from nucleos.matter.component import Construction, Phase
+from nucleos.formats import hdf5, stellarcollapse
+from nucleos.formats.stellarcollapse_reader import Reader
+from nucleos.matter.component import Construction, Nodes, Phase
 from nucleos.tables.build import Block, blocks, compute, run, table_recipe, workers
-from nucleos.tables.check import Report
+from nucleos.tables.check import Report, audit
 from nucleos.tables.grid import Grid
-from nucleos.tables.table import Fields, Table
+from nucleos.tables.planes import Plane, Planes
+from nucleos.tables.table import Fields
 
 _JOURNAL_VERSION = 1
 _SECONDS_BETWEEN_SAVES = 1.0  # the most work that a kill can lose, but for the blocks in hand
 
 log = logging.getLogger("nucleos")
+
+
+class Job(NamedTuple):
+    eos: EOS
+    grid: Grid
+    threads: int | None
+    executor: Executor | None
+    advance: Callable[[int], None]
+    """Is told of each number of finished nodes."""
 
 
 class Summary(NamedTuple):
@@ -53,41 +63,42 @@ class _Piece(NamedTuple):
     counts: dict[str, int]
 
 
-def _piece(block: Block, fields: Fields) -> _Piece:
+def _compute_piece(eos: EOS, block: Block) -> _Piece:
+    fields = compute(eos, block)
     phases = np.bincount(fields["phase_code"], minlength=len(Phase))
     counts = {phase.name: int(phases[phase]) for phase in Phase}
     counts |= {str(bit.name): int(np.count_nonzero(fields["constructions"] & bit)) for bit in Construction}
     return _Piece(stellarcollapse.datasets(fields, block.nodes()), counts)
 
 
-def _compute_piece(eos: EOS, block: Block) -> _Piece:
-    return _piece(block, compute(eos, block))
-
-
-def _put(file: IO[bytes], offsets: Mapping[str, int], block: Block, piece: _Piece) -> None:
-    """The bytes bypass the HDF5 library, which cannot close a file on a full disk, nor reopen a killed one."""
-    for name, values in piece.datasets.items():
-        file.seek(offsets[name] + block.span.start * values.itemsize)
+def _put(file: IO[bytes], offsets: Mapping[str, int], first_node: int, datasets: Fields) -> None:
+    for name, values in datasets.items():
+        file.seek(offsets[name] + first_node * values.itemsize)
         file.write(np.ascontiguousarray(values).data)
 
 
 def _audit(draft: Path, threads: int | None) -> Report:
-    report = check(draft, threads=threads)
-    stellarcollapse.store_report(draft, report.as_dict())
+    with hdf5.reading(draft) as file:
+        report = audit(Reader(file).planes(), threads)
+    hdf5.store_report(draft, report.as_dict())
     return report
 
 
-def save(table: Table, path: PathLike, overwrite: bool) -> None:
-    """Write a table that is in memory."""
-    with whole_or_nothing(path, overwrite, stellarcollapse.file_size(table.grid)) as draft:
-        stellarcollapse.lay_out(draft, table.grid, table.recipe)
-        offsets = stellarcollapse.offsets(draft)
+def write(planes: Planes, path: PathLike, overwrite: bool, gr1d: bool = False) -> Report:
+    """Write a table that exists already, in memory or in another file."""
+
+    def datasets(plane: Plane) -> Fields:
+        nodes = Nodes(*(x.ravel() for x in np.broadcast_arrays(plane.n, plane.T[:, None], plane.ye)))
+        return stellarcollapse.datasets({name: x.ravel() for name, x in plane.fields.items()}, nodes, gr1d)
+
+    with whole_or_nothing(path, overwrite, stellarcollapse.file_size(planes.size)) as draft:
+        axes = planes.n, planes.T, planes.ye
+        stellarcollapse.lay_out(draft, axes, planes.recipe, datasets(planes.read(0)), gr1d)
+        offsets = hdf5.offsets(draft)
         with draft.open("r+b") as file:
-            for block in blocks(table.grid):
-                fields = {name: values.reshape(-1)[block.span] for name, values in table.fields.items()}
-                _put(file, offsets, block, _piece(block, fields))
-        if (report := _audit(draft, None)).faults:
-            log.warning("%s has faults:\n%s", path, report)
+            for index, plane in enumerate(planes):
+                _put(file, offsets, index * len(planes.T) * len(planes.n), datasets(plane))
+        return _audit(draft, None)
 
 
 class _Journal:
@@ -134,7 +145,7 @@ def _resumable(
         exclusive(journal_path, f"another build is writing {path}; wait, or choose another name") as file,
     ):
         journal = _Journal(file, recipe)
-        whole = draft.exists() and draft.stat().st_size >= stellarcollapse.file_size(grid)
+        whole = draft.exists() and draft.stat().st_size >= stellarcollapse.file_size(grid.size)
         differences = journal.read() if draft.exists() else None
         if differences and not overwrite:
             raise InputError(
@@ -150,8 +161,8 @@ def _resumable(
                 journal.done = {}
                 file.truncate(0)
                 draft.unlink(missing_ok=True)
-                check_writable(path, overwrite, stellarcollapse.file_size(grid))
-                stellarcollapse.lay_out(draft, grid, recipe)
+                check_writable(path, overwrite, stellarcollapse.file_size(grid.size))
+                stellarcollapse.lay_out(draft, grid.nodes(), recipe)
             journal.rewrite()
             yield draft, journal
             publish(draft, target, overwrite)
@@ -169,11 +180,11 @@ def _resumable(
 def _fill(
     draft: Path, journal: _Journal, pieces: Iterable[tuple[Block, _Piece]], advance: Callable[[int], None]
 ) -> None:
-    offsets, last_save = stellarcollapse.offsets(draft), time.monotonic()
+    offsets, last_save = hdf5.offsets(draft), time.monotonic()
     finished: dict[int, dict[str, int]] = {}
     with draft.open("r+b") as file:
         for block, piece in pieces:
-            _put(file, offsets, block, piece)
+            _put(file, offsets, block.span.start, piece.datasets)
             finished[block.rows.start] = piece.counts
             advance(block.span.stop - block.span.start)
             if time.monotonic() > last_save + _SECONDS_BETWEEN_SAVES:
@@ -186,16 +197,9 @@ def _fill(
         journal.add(finished)
 
 
-def build_file(
-    eos: EOS,
-    grid: Grid,
-    path: PathLike,
-    overwrite: bool,
-    threads: int | None,
-    executor: Executor | None,
-    advance: Callable[[int], None],
-) -> Summary:
-    """Build a table straight into a file, and audit it. `advance` is told of each number of finished nodes."""
+def build_file(job: Job, path: PathLike, overwrite: bool) -> Summary:
+    """Build a table straight into a file, and audit it."""
+    eos, grid, threads, executor, advance = job
     with _resumable(path, grid, table_recipe(eos, grid), overwrite) as (draft, journal):
         todo = [block for block in blocks(grid) if block.rows.start not in journal.done]
         advance(grid.size - sum(block.span.stop - block.span.start for block in todo))

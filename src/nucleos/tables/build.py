@@ -18,7 +18,8 @@ from nucleos.errors import InputError
 from nucleos.forces.soundness import unstable_density
 from nucleos.matter.component import Nodes
 from nucleos.tables.grid import Grid
-from nucleos.tables.table import CODES, FIELD_NAMES, Fields, Table
+from nucleos.tables.lookup import CODES
+from nucleos.tables.table import FIELD_NAMES, Fields, Table
 from nucleos.version import __version__
 
 MOST_THREADS = 1024
@@ -43,13 +44,9 @@ class Block(NamedTuple):
         return slice(self.rows.start * self.grid.log_n.size, self.rows.stop * self.grid.log_n.size)
 
     def nodes(self) -> Nodes:
-        log_n, log_t, ye = (axis.values() for axis in self.grid.axes)
-        i_ye, i_t = np.divmod(self.rows, len(log_t))
-        return Nodes(
-            np.tile(10**log_n, len(self.rows)),
-            (10**log_t)[i_t].repeat(len(log_n)),
-            ye[i_ye].repeat(len(log_n)),
-        )
+        n, T, ye = self.grid.nodes()
+        i_ye, i_t = np.divmod(self.rows, len(T))
+        return Nodes(np.tile(n, len(self.rows)), T[i_t].repeat(len(n)), ye[i_ye].repeat(len(n)))
 
 
 def blocks(grid: Grid) -> list[Block]:
@@ -149,4 +146,4 @@ def build_table(eos: EOS, grid: Grid | str | None, threads: int | None, executor
         for block, values in results:
             for name in FIELD_NAMES:
                 fields[name].reshape(-1)[block.span] = values[name]
-    return Table(grid, fields, table_recipe(eos, grid))
+    return Table(*grid.nodes(), fields, eos.force.name, table_recipe(eos, grid))

@@ -1,14 +1,19 @@
 """The audit of a table, ours or anyone's: what would mislead or crash a simulation, and where."""
 
+import math
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from nucleos.matter.component import Construction, Phase
+from nucleos.constants import NEUTRON_MASS
+from nucleos.matter.component import Phase
 from nucleos.numerics.arrays import Array
-from nucleos.tables.table import Fields
+from nucleos.tables.build import run, thread_count
+from nucleos.tables.planes import BYTES_A_NODE, Plane, Planes
 
 _SUMS = 1e-6  # of a mass fraction; files in single precision close no better
 _EULER = 1e-3, 1e-6  # MeV, and of the largest term; the first allows for other editions of the constants
@@ -17,21 +22,8 @@ _DERIVATIVE = 1.3  # the factor by which a stored derivative may lie outside the
 _SMOOTH = 0.03  # differences judge a derivative only where their logarithms bend by less than this
 _RESOLVED = 1e5  # and only where they are so many times the round-off
 _LAST_DIGITS = 4  # the units in the last place by which a stored value may err
-
-
-class Plane(NamedTuple):
-    """One Ye of a table, in MeV and fm. Fields have the shape (T, n)."""
-
-    n: Array
-    T: Array
-    ye: float
-    fields: Fields
-    baryon_mass: float
-    """The mass from which `energy` counts."""
-    energy_grain: Array
-    """The spacing of the energies that the file can hold."""
-    relative_grain: float
-    """The same, relative to the value, for the pressure."""
+_MEMORY = 500e6  # bytes; threads are added only while their planes fit in this
+_DERIVED = ("ds_dt", "dp_dt", "dp_dn", "gamma", "cs2")
 
 
 @dataclass
@@ -86,55 +78,68 @@ class Report:
         return "\n".join([*lines, f"{verdict} in {len(self.findings)} tests of {self.nodes:,} nodes"])
 
 
-class _Test(NamedTuple):
+class Test(NamedTuple):
     name: str
     meaning: str
     fails: Any  # at which nodes
     by: Any
     is_fault: bool = True
 
-
-def audit_plane(plane: Plane) -> list[Finding]:
-    findings = []
-    with np.errstate(all="ignore"):
-        for test in (*_values(plane), *_order(plane), *_identities(plane), *_derivatives(plane)):
-            findings.append(finding := Finding(test.name, test.meaning, test.is_fault))
-            if not test.fails.any():
-                continue
-            i_t, i_n = np.nonzero(test.fails)
-            by = np.nan_to_num(np.abs(test.by[i_t, i_n]), nan=0.0).astype(float)
-            axes = {"n": plane.n[i_n], "T": plane.T[i_t], "Ye": np.full(len(by), plane.ye)}
+    def finding(self, **coordinates: Any) -> Finding:
+        """`coordinates` broadcast to the nodes. A test of steps counts each at its lower node."""
+        finding = Finding(self.name, self.meaning, self.is_fault)
+        if self.fails.any():
+            nodes, shape = np.nonzero(self.fails), np.broadcast(*coordinates.values()).shape
+            by = np.nan_to_num(np.abs(self.by[nodes]), nan=0.0).astype(float)
+            axes = {axis: np.broadcast_to(values, shape)[nodes] for axis, values in coordinates.items()}
             finding.count = len(by)
             finding.extent = {axis: [float(values.min()), float(values.max())] for axis, values in axes.items()}
-            finding.worst = {axis: float(values[by.argmax()]) for axis, values in axes.items()} | {
-                "by": float(by.max())
-            }
-    return findings
+            finding.worst = {axis: float(values[by.argmax()]) for axis, values in (axes | {"by": by}).items()}
+        return finding
 
 
-def summarise(planes: Iterable[list[Finding]], nodes: int, conventions: dict[str, Any]) -> Report:
+def audit(planes: Planes, threads: int | None = None) -> Report:
+    affordable = max(1, int(_MEMORY / (BYTES_A_NODE * math.prod(planes.shape[1:]))))
+    with (
+        ThreadPoolExecutor(min(thread_count(threads), affordable)) as pool,
+        closing(run(lambda i: _audit_plane(planes.read(i)), range(len(planes.ye)), pool)) as results,
+    ):
+        findings = dict(results)
+    return Report(planes.size, _totals(map(findings.__getitem__, sorted(findings))), dict(planes.conventions))
+
+
+def _audit_plane(plane: Plane) -> list[Finding]:
+    """Tests of what the table does not hold are left out."""
+    groups = [_values, _order, *([_sums] if "x_n" in plane.fields else []), _potentials]
+    groups += [] if plane.differenced else [_derivatives]
+    with np.errstate(all="ignore"):
+        return [test.finding(n=plane.n, T=plane.T[:, None], Ye=plane.ye) for group in groups for test in group(plane)]
+
+
+def _totals(planes: Iterable[list[Finding]]) -> list[Finding]:
     totals: dict[str, Finding] = {}
     for findings in planes:
         for finding in findings:
             totals.setdefault(finding.test, Finding(finding.test, finding.meaning, finding.is_fault)).add(finding)
-    return Report(nodes, list(totals.values()), conventions)
+    return list(totals.values())
 
 
-def _values(plane: Plane) -> Iterator[_Test]:
-    f = plane.fields
-    broken = sum(~np.isfinite(values) for values in f.values())
-    yield _Test("finite", "a value is not finite", broken > 0, broken)
-    for name, meaning in (
-        ("pressure", "the pressure"),
-        ("entropy", "the entropy"),
-        ("cs2", "c_s^2"),
-        ("ds_dt", "the heat capacity"),
+def _values(plane: Plane) -> Iterator[Test]:
+    f, cold = plane.fields, plane.T[:, None] == 0
+    broken = sum(~np.isfinite(values) for name, values in f.items() if not (plane.differenced and name in _DERIVED))
+    yield Test("finite", "a value is not finite", broken > 0, broken)
+    for name, meaning, may_vanish in (
+        ("pressure", "the pressure", False),
+        ("entropy", "the entropy", cold),
+        ("cs2", "c_s^2", False),
+        ("ds_dt", "the heat capacity", cold),
     ):
-        yield _Test(f"{name}_positive", f"{meaning} is not positive", f[name] <= 0, f[name])
-    yield _Test("causal", "sound is faster than light", f["cs2"] >= 1, f["cs2"] - 1, is_fault=False)
+        fails = (f[name] < 0) | ((f[name] == 0) > may_vanish)
+        yield Test(f"{name}_positive", f"{meaning} is not positive", fails, f[name])
+    yield Test("causal", "sound is faster than light", f["cs2"] >= 1, f["cs2"] - 1, is_fault=False)
 
 
-def _order(plane: Plane) -> Iterator[_Test]:
+def _order(plane: Plane) -> Iterator[Test]:
     """A step is counted at its lower node. It may be flat only where the file's digits cannot show the rise."""
     f, T = plane.fields, plane.T[:, None]
     energy, entropy, pressure = f["energy"], f["entropy"], f["pressure"]
@@ -146,16 +151,16 @@ def _order(plane: Plane) -> Iterator[_Test]:
     for name, values, expected, grain in tests:
         step = np.diff(values, axis=0)
         fails = (step < 0) | ((step == 0) & ~((expected > 0) & (expected < _LAST_DIGITS * grain)))
-        yield _Test(f"{name}_rises", f"the {name} does not rise with T", fails, step)
+        yield Test(f"{name}_rises", f"the {name} does not rise with T", fails, step)
 
     step = np.diff(pressure, axis=1) / pressure[:, 1:]
-    yield _Test("pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step)
+    yield Test("pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step)
 
     # A code that inverts e(T) may land on any T at which the column has this energy.
     highest_before = np.fmax.accumulate(energy, axis=0)
     lowest_after = np.fmin.accumulate(energy[::-1], axis=0)[::-1]
     overlap = np.maximum(highest_before - energy, energy - lowest_after)
-    yield _Test("round_trip", "T cannot be recovered from the energy", overlap > 0, overlap)
+    yield Test("round_trip", "T cannot be recovered from the energy", overlap > 0, overlap)
 
 
 def euler_residual(plane: Plane) -> tuple[Array, Array]:
@@ -166,34 +171,33 @@ def euler_residual(plane: Plane) -> tuple[Array, Array]:
     return f["energy"] + work - heat - mu, abs(f["energy"]) + abs(work) + abs(heat)
 
 
-def _identities(plane: Plane) -> Iterator[_Test]:
+def _sums(plane: Plane) -> Iterator[Test]:
     f = plane.fields
+    other = f.get("x_other", 0.0)  # hyperons and quarks, whose charge the table does not keep
     fractions = [f[name] for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy")]
     least = np.minimum.reduce(fractions)
-    yield _Test("fractions_positive", "a mass fraction is negative", least < -_SUMS, least)
-    baryons = sum(fractions) - 1
-    yield _Test("baryon_sum", "the mass fractions do not add up to 1", abs(baryons) > _SUMS, baryons)
+    yield Test("fractions_positive", "a mass fraction is negative", least < -_SUMS, least)
+    baryons = sum(fractions) + other - 1
+    yield Test("baryon_sum", "the mass fractions do not add up to 1", abs(baryons) > _SUMS, baryons)
     charge = f["x_p"] + f["x_alpha"] / 2 - plane.ye
     for kind in ("light", "heavy"):
         charge += np.where(f[f"x_{kind}"] > 0, f[f"x_{kind}"] * f[f"z_{kind}"] / f[f"a_{kind}"], 0.0)
-    yield _Test(
-        "charge_sum",
-        "the charges do not add up to Ye",
-        ~(abs(charge) <= _SUMS) & np.isfinite(baryons),
-        charge,
-    )
+    fails = ~(abs(charge) <= _SUMS + 2 * other) & np.isfinite(baryons)
+    yield Test("charge_sum", "the charges do not add up to Ye", fails, charge)
 
+
+def _potentials(plane: Plane) -> Iterator[Test]:
+    f = plane.fields
     residual, size = euler_residual(plane)
-    yield _Test("euler", "the Euler relation fails (MeV)", abs(residual) > _EULER[0] + _EULER[1] * size, residual)
-    mismatch = np.maximum(abs(f["muhat"] - f["mu_n"] + f["mu_p"]), abs(f["munu"] - f["mu_e"] + f["muhat"]))
-    tolerance = _EULER[0] + _EULER[1] * (abs(f["mu_n"]) + abs(f["mu_e"]))
-    yield _Test("potentials", "muhat or munu contradicts the potentials (MeV)", mismatch > tolerance, mismatch)
-
-    adiabatic = f["dp_dn"] + (f["dp_dt"] / plane.n) ** 2 / f["ds_dt"]
-    from_gamma = f["gamma"] * f["pressure"] / plane.n
-    from_cs2 = f["cs2"] * (plane.baryon_mass + f["energy"] + f["pressure"] / plane.n)
-    mismatch = np.maximum(abs(from_gamma - adiabatic), abs(from_cs2 - from_gamma)) / abs(from_gamma)
-    yield _Test("sound_speed", "gamma or c_s^2 contradicts the other derivatives", mismatch > _ALGEBRA, mismatch)
+    yield Test("euler", "the Euler relation fails (MeV)", abs(residual) > _EULER[0] + _EULER[1] * size, residual)
+    if "muhat" in f:
+        mismatch = np.maximum(abs(f["muhat"] - f["mu_n"] + f["mu_p"]), abs(f["munu"] - f["mu_e"] + f["muhat"]))
+        tolerance = _EULER[0] + _EULER[1] * (abs(f["mu_n"]) + abs(f["mu_e"]))
+        yield Test("potentials", "muhat or munu contradicts the potentials (MeV)", mismatch > tolerance, mismatch)
+    if "free_energy" in f:
+        mismatch = f["energy"] - plane.T[:, None] * f["entropy"] - f["free_energy"]
+        fails = abs(mismatch) > _EULER[0] + _EULER[1] * size
+        yield Test("free_energy", "the free energy is not e - T s (MeV)", fails, mismatch)
 
 
 def _against_differences(values: Array, x: Array, stored: Array, grain: Any) -> Array:
@@ -214,12 +218,21 @@ def _against_differences(values: Array, x: Array, stored: Array, grain: Any) -> 
     return factor
 
 
-def _derivatives(plane: Plane) -> Iterator[_Test]:
+def _derivatives(plane: Plane) -> Iterator[Test]:
     f = plane.fields
-    # A mixed phase can be narrower than the grid, so that its derivatives leave no trace in the differences.
-    mixed = np.zeros(f["energy"].shape, bool)
-    if "constructions" in f:
-        mixed = (f["constructions"] & Construction.COMMON_TANGENT > 0) | (f["phase_code"] == Phase.PION_MIXED)
+    adiabatic = f["dp_dn"] + (f["dp_dt"] / plane.n) ** 2 / f["ds_dt"]
+    from_gamma = f["gamma"] * f["pressure"] / plane.n
+    from_cs2 = f["cs2"] * (NEUTRON_MASS + f["energy"] + f["pressure"] / plane.n)
+    mismatch = np.maximum(abs(from_gamma - adiabatic), abs(from_cs2 - from_gamma)) / abs(from_gamma)
+    yield Test("sound_speed", "gamma or c_s^2 contradicts the other derivatives", mismatch > _ALGEBRA, mismatch)
+
+    # A mixed phase, or the last of the nuclei, can be narrower than the grid. Its derivatives then leave no
+    # trace in the differences.
+    narrow = np.zeros(f["energy"].shape, bool)
+    if "phase_code" in f:
+        phase = f["phase_code"]
+        narrow = np.isin(phase, (Phase.MIXED, Phase.PION_MIXED))
+        narrow[:-1] |= (phase[1:] == Phase.UNIFORM) & (phase[:-1] != Phase.UNIFORM)
     grain, T = plane.relative_grain * f["pressure"], plane.T
     by_t = _against_differences(f["energy"], T, f["ds_dt"] * T[:, None], plane.energy_grain)
     for name, meaning, factor in (
@@ -227,8 +240,8 @@ def _derivatives(plane: Plane) -> Iterator[_Test]:
         ("dpdt", "dP/dT", _in_pairs(_against_differences(f["pressure"], T, f["dp_dt"], grain))),
         ("dpdn", "dP/dn", _in_pairs(_against_differences(f["pressure"].T, plane.n, f["dp_dn"].T, grain.T)).T),
     ):
-        fails = (factor > _DERIVATIVE) & ~mixed
-        yield _Test(name, f"the stored {meaning} is off the table's differences (factor)", fails, factor)
+        fails = (factor > _DERIVATIVE) & ~narrow
+        yield Test(name, f"the stored {meaning} is off the table's differences (factor)", fails, factor)
 
 
 def _in_pairs(factor: Array) -> Array:

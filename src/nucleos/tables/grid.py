@@ -16,6 +16,7 @@ from nucleos.namelist import LARGEST_NAMELIST, Namelist
 MOST_POINTS_ON_AN_AXIS = 100_000
 MOST_NODES = 2**31 - 1  # simulation codes index a field with 32-bit integers
 _FINEST_STEP = 1e-9
+_EVEN = 1e-3  # of a step; simulation codes find a node by arithmetic, so they need even axes
 _WHOLE = 0.05  # of a step; lets 0.03333 stand for a thirtieth
 _SPACE_LIST = (
     *(f"{stem}_{part}" for stem in ("log10n", "log10t", "yp") for part in ("min", "max", "spacing")),
@@ -85,6 +86,10 @@ class Grid:
     def axes(self) -> tuple[Axis, Axis, Axis]:
         return self.log_n, self.log_t, self.ye
 
+    def nodes(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """The values of n, T and Ye."""
+        return 10 ** self.log_n.values(), 10 ** self.log_t.values(), self.ye.values()
+
     @property
     def shape(self) -> tuple[int, int, int]:
         """That of a table's fields: (Ye, T, n), with the density varying fastest."""
@@ -93,6 +98,11 @@ class Grid:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+
+def is_even(values: NDArray[np.float64]) -> bool:
+    steps = np.diff(values)
+    return bool(np.isfinite(values).all() and (steps > 0).all() and (abs(steps - steps[:1]) <= _EVEN * steps[:1]).all())
 
 
 def _axis_from_file(file: Namelist, stem: str) -> tuple[float, float, int]:

@@ -1,0 +1,48 @@
+"""nucleos convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nucleos.cli import options
+from nucleos.cli.common import ForceOption, JsonOption, print_json
+from nucleos.errors import InputError
+
+
+def convert(
+    context: typer.Context,
+    source: Annotated[
+        Path, typer.Argument(metavar="IN", help="A stellarcollapse or PyCompOSE file, or a CompOSE folder.")
+    ],
+    output: Annotated[Path, typer.Argument(metavar="OUT", help="The file or folder to write.")],
+    file_format: options.FormatName = "stellarcollapse",
+    t: options.SliceT = None,
+    entropy: options.SliceEntropy = None,
+    lepton_fraction: options.SliceLeptonFraction = None,
+    muons: options.Muons = False,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a table, or a slice of it in beta equilibrium, in another format."""
+    from nucleos.formats import saving
+    from nucleos.formats.loading import opened
+    from nucleos.stars.slices import barotrope
+    from nucleos.tables.planes import Planes
+
+    form = saving.format_named(file_format)
+    keywords = options.slice_keywords(context.params, form)
+    if output.expanduser().resolve() == source.expanduser().resolve():
+        raise InputError(f"{output} is the table that is being read; choose another name")
+    form.check_target(output, force)
+    summary: dict[str, object] = {"file": str(output), "format": form.name}
+    lines = [f"Wrote {output} in the format {form.name}"]
+    with opened(source) as table:
+        if isinstance(table, Planes) and form.write:
+            report = saving.write_planes(table, output, form, force)
+            summary |= {"nodes": report.nodes, "check": report.as_dict()}
+            lines.append(str(report))
+        else:
+            curve = barotrope(table.table() if isinstance(table, Planes) else table, **keywords)
+            saving.write_barotrope(curve, output, form, force)
+    print_json(summary) if as_json else print("\n".join(lines))

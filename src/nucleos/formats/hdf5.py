@@ -1,0 +1,108 @@
+"""What the HDF5 formats share: reading with errors that name the place, and writing that survives a full disk."""
+
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from nucleos.errors import InputError
+from nucleos.files import PathLike
+
+
+class Source(NamedTuple):
+    """An open file."""
+
+    file: h5py.File
+    path: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.path} is not a usable table: {problem}")
+
+    @property
+    def is_ours(self) -> bool:
+        return "nucleos_version" in self.file.attrs
+
+    def check_version(self, known: int) -> None:
+        if self.is_ours and not np.array_equal(version := self.file.attrs.get("format_version"), known):
+            raise self.error(f"its format version, {version}, is unknown; upgrade nucleos")
+
+    def record(self, name: str) -> dict[str, Any]:
+        """An attribute that holds JSON."""
+        try:
+            return dict(json.loads(self.file.attrs[name]))
+        except (KeyError, TypeError, ValueError):
+            raise self.error(f"its attribute {name} is missing or damaged") from None
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        return self.record("recipe") if self.is_ours else {}
+
+    def dataset(self, name: str, *shapes: tuple[int, ...]) -> h5py.Dataset:
+        """A numerical dataset, of one of the shapes if any are given."""
+        if not isinstance(dataset := self.file.get(name), h5py.Dataset) or dataset.dtype.kind not in "fiu":
+            raise self.error(f"it has no numerical dataset {name}")
+        if shapes and dataset.shape not in shapes:
+            raise self.error(f"the dataset {name} has the shape {dataset.shape}, not {shapes[0]}")
+        if not dataset.id.get_storage_size():
+            raise self.error(f"the dataset {name} was declared but never written")
+        return dataset
+
+    def values(self, dataset: h5py.Dataset, part: Any = ()) -> NDArray[Any]:
+        try:
+            return dataset[part]
+        except OSError as error:
+            raise self.error(f"the dataset {dataset.name[1:]} cannot be read ({error})") from None
+
+    def scalar(self, name: str) -> float:
+        if not math.isfinite(value := float(np.ravel(self.values(self.dataset(name, (1,), ())))[0])):
+            raise self.error(f"{name} is not finite")
+        return value
+
+    def epsilon(self, *names: str) -> float:
+        """The relative precision of the coarsest of these datasets."""
+        return max(float(np.finfo(np.result_type(self.file[name].dtype, np.float32)).eps) for name in names)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Source]:
+    try:
+        file = h5py.File(Path(path).expanduser(), "r", locking=False)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else "it is not an HDF5 file, or is cut short"
+        raise InputError(f"cannot read {path}: {reason}; check the path and the file") from None
+    with file:
+        try:
+            yield Source(file, str(path))
+        except RuntimeError as error:
+            if type(error) is not RuntimeError:  # h5py's word for a damaged index
+                raise
+            raise InputError(f"cannot read {path}: it is damaged ({error})") from None
+
+
+def reserve(file: h5py.File, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> h5py.Dataset:
+    """Keep room for a dataset.
+
+    Its bytes then bypass the HDF5 library, which cannot close a file on a full disk, nor reopen a killed one.
+    """
+    storage = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    storage.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    storage.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    return file.create_dataset(name, shape, dtype, dcpl=storage)
+
+
+def offsets(path: Path) -> dict[str, int]:
+    """Where in the file the room for each dataset begins."""
+    with h5py.File(path, "r", locking=False) as file:
+        return {name: dataset.id.get_offset() for name, dataset in file.items()}
+
+
+def store_report(path: Path, report: Mapping[str, Any]) -> None:
+    with path.open("r+b") as raw, h5py.File(raw, "r+") as file:
+        file.attrs["check"] = json.dumps(report)

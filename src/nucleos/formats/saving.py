@@ -1,0 +1,123 @@
+"""Writing a table in any format."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from nucleos.errors import InputError, suggestion
+from nucleos.files import PathLike, check_folder, check_writable, draft_path
+from nucleos.formats import athenak, compose_writer, pycompose, stellarcollapse, stellarcollapse_writer
+from nucleos.formats.loading import opened
+from nucleos.formats.stellarcollapse_writer import Job, Summary, build_file
+from nucleos.tables.barotrope import Barotrope
+from nucleos.tables.check import Report
+from nucleos.tables.grid import is_even
+from nucleos.tables.planes import Planes
+from nucleos.tables.table import Table
+
+log = logging.getLogger("nucleos")
+
+
+class Format(NamedTuple):
+    name: str
+    ending: str
+    """Of a file that is named after its model."""
+    write: Callable[[Planes, PathLike, bool], Report] | None = None
+    """None for a one-dimensional format, whose module writes a `Barotrope`."""
+    even_axes: bool = False
+    needs_composition: bool = False
+
+    def check_target(self, path: PathLike, overwrite: bool, nodes: int = 0) -> Path:
+        """With `nodes`, also that there is room to build so many."""
+        size = stellarcollapse.file_size(nodes)
+        if self.name == "compose":
+            return check_folder(path, compose_writer.FILES, overwrite, size + compose_writer.BYTES_A_NODE * nodes)
+        return check_writable(path, overwrite, 2 * size)
+
+
+_FORMATS = (
+    Format("stellarcollapse", ".h5", stellarcollapse_writer.write, even_axes=True, needs_composition=True),
+    Format(
+        "gr1d", "_gr1d.h5", partial(stellarcollapse_writer.write, gr1d=True), even_axes=True, needs_composition=True
+    ),
+    Format("compose", "_compose", compose_writer.write),
+    Format("pycompose", "_pycompose.h5", pycompose.write),
+    Format("athenak", ".athtab", athenak.write, even_axes=True),
+    Format("lal", "_lal.dat"),
+    Format("lorene", "_lorene.d"),
+    Format("rns", "_rns.dat"),
+    Format("nmma", "_nmma.dat"),
+)
+_OTHER_NAMES = {"lalsimulation": "lal", "athtab": "athenak"}
+
+
+def format_named(name: str) -> Format:
+    word, by_name = str(name).strip().lower(), {entry.name: entry for entry in _FORMATS}
+    if (word := _OTHER_NAMES.get(word, word)) not in by_name:
+        raise InputError(f"unknown format {name!r}; {suggestion(word, by_name)}")
+    return by_name[word]
+
+
+def _fit_for(planes: Planes, form: Format) -> Planes:
+    """The table as far as the format can hold it, or the reason why it cannot."""
+    if form.even_axes:
+        if planes.T[0] == 0 and len(planes.T) > 1:
+            log.warning("The format %s has a logarithmic axis of T, so the slice at T = 0 is left out.", form.name)
+            planes = planes.without_first_temperature()
+        with np.errstate(divide="ignore"):
+            axes = {"log n": np.log(planes.n), "log T": np.log(planes.T), "Ye": planes.ye}
+        if uneven := [name for name, values in axes.items() if not is_even(values)]:
+            raise InputError(
+                f"readers of the format {form.name} need even axes, and {planes.origin} is uneven in {uneven[0]}; "
+                "choose compose or pycompose"
+            )
+    fields = planes.read(0).fields
+    if form.needs_composition and "x_n" not in fields:
+        raise InputError(f"the format {form.name} needs a composition, and {planes.origin} has none; choose another")
+    if "x_other" in fields:
+        log.warning("%s has hyperons or quarks, whose fractions the new file leaves out.", planes.origin)
+    return planes
+
+
+def write_planes(planes: Planes, path: PathLike, form: Format, overwrite: bool) -> Report:
+    assert form.write
+    return form.write(_fit_for(planes, form), path, overwrite)
+
+
+def write_barotrope(curve: Barotrope, path: PathLike, form: Format, overwrite: bool) -> None:
+    if form.write:
+        names = ", ".join(entry.name for entry in _FORMATS if not entry.write)
+        raise InputError(f"{curve.name} is one-dimensional, and {form.name} is not; choose from {names}")
+    import_module(f"nucleos.formats.{form.name}").write(curve, path, overwrite)
+
+
+def build_in_format(job: Job, path: PathLike, form: Format, overwrite: bool) -> Summary:
+    """Other formats go by way of a stellarcollapse file beside them, since that is the build that can resume."""
+    if form.name == "stellarcollapse":
+        return build_file(job, path, overwrite)
+    scratch = draft_path(form.check_target(path, overwrite, job.grid.size), "h5")
+    scratch.unlink(missing_ok=True)
+    summary = build_file(job, scratch, overwrite)
+    try:
+        with opened(scratch) as planes:
+            assert isinstance(planes, Planes)
+            return summary._replace(report=write_planes(planes, path, form, overwrite))
+    finally:
+        scratch.unlink()
+
+
+def save(source: Table | Barotrope, path: PathLike, name: str, overwrite: bool) -> None:
+    (form := format_named(name)).check_target(path, overwrite)
+    if isinstance(source, Barotrope):
+        write_barotrope(source, path, form, overwrite)
+    elif not form.write:
+        from nucleos.stars.slices import barotrope
+
+        write_barotrope(barotrope(source), path, form, overwrite)
+    elif (report := write_planes(Planes.of(source), path, form, overwrite)).faults:
+        log.warning("%s has faults:\n%s", path, report)

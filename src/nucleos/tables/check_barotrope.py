@@ -1,0 +1,32 @@
+"""The audit of a one-dimensional EOS."""
+
+import numpy as np
+
+from nucleos.constants import NEUTRON_MASS
+from nucleos.tables.barotrope import Barotrope
+from nucleos.tables.check import Report, Test
+
+_FIRST_LAW = 1e-4  # of the enthalpy; files of eight digits give a slope between close rows to a tenth of this
+
+
+def audit_barotrope(curve: Barotrope) -> Report:
+    n, pressure, density = curve.n, curve.pressure, curve.energy_density
+    with np.errstate(all="ignore"):
+        broken = sum(~np.isfinite(values) for values in (pressure, curve.energy, curve.entropy))
+        rise, cs2 = np.diff(pressure) / pressure[1:], np.diff(pressure) / np.diff(density)
+        # Less the heat taken up, the slope of the energy density between two rows lies between their enthalpies.
+        heat = (n * curve.T)[1:] * np.diff(curve.entropy), (n * curve.T)[:-1] * np.diff(curve.entropy)
+        slopes = (np.diff(density) - np.array(heat)) / np.diff(n)
+        enthalpy = NEUTRON_MASS + curve.energy + pressure / n
+        ends = np.array([enthalpy[:-1], enthalpy[1:]])
+        off = np.maximum(ends.min(axis=0) - slopes.max(axis=0), slopes.min(axis=0) - ends.max(axis=0))
+    tests = (
+        Test("finite", "a value is not finite", broken > 0, broken),
+        Test("pressure_positive", "the pressure is not positive", pressure <= 0, pressure),
+        Test("entropy_positive", "the entropy is negative", curve.entropy < 0, curve.entropy),
+        Test("causal", "sound is faster than light", cs2 >= 1, cs2 - 1, is_fault=False),
+        Test("energy_rises", "the energy density does not rise with n", np.diff(density) <= 0, np.diff(density)),
+        Test("pressure_rises", "the pressure falls with density", rise < 0, rise),
+        Test("first_law", "the first law fails (MeV)", off > _FIRST_LAW * enthalpy[1:], off),
+    )
+    return Report(len(n), [test.finding(n=n) for test in tests], {"dimensions": 1})

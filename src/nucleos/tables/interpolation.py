@@ -1,0 +1,112 @@
+"""Trilinear interpolation in a table, and its inverse in the temperature, as kernels."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point, inline_kernel, kernel
+
+_LAST_DIGITS = 1e-14  # relative; a value that was interpolated at the table's edge must still be found there
+
+
+class Ruler(NamedTuple):
+    """The rising coordinates of one axis. They need not be even, but a cell is found fastest if they are."""
+
+    nodes: Array
+    cells_per_unit: float
+
+    @classmethod
+    def of(cls, nodes: Array) -> Self:
+        return cls(np.array(nodes, dtype=float), (len(nodes) - 1) / float(nodes[-1] - nodes[0] or 1))
+
+
+class Rulers(NamedTuple):
+    log_n: Ruler
+    log_t: Ruler
+    ye: Ruler
+
+
+class Place(NamedTuple):
+    """Between two nodes of an axis, `share` of the way. On an axis of one node, both are that node."""
+
+    below: int
+    above: int
+    share: float
+
+
+@inline_kernel
+def locate(ruler: Ruler, x: float) -> Place:
+    """Beyond an end of the axis, the last cell, with a share outside 0 to 1. x must not be NaN."""
+    nodes, last = ruler.nodes, len(ruler.nodes) - 2
+    if last < 0:
+        return Place(0, 0, 0.0)
+    i = min(max(int((x - nodes[0]) * ruler.cells_per_unit), 0), last)
+    while i > 0 and x < nodes[i]:
+        i -= 1
+    while i < last and x > nodes[i + 1]:
+        i += 1
+    return Place(i, i + 1, (x - nodes[i]) / (nodes[i + 1] - nodes[i]))
+
+
+@inline_kernel
+def at_temperature_node(field: Array, n: Place, i_t: int, ye: Place) -> float:
+    """Bilinear in density and Ye. A field has the shape (Ye, T, n)."""
+    low = (1 - n.share) * field[ye.below, i_t, n.below] + n.share * field[ye.below, i_t, n.above]
+    high = (1 - n.share) * field[ye.above, i_t, n.below] + n.share * field[ye.above, i_t, n.above]
+    return (1 - ye.share) * low + ye.share * high
+
+
+@inline_kernel
+def interpolate(field: Array, n: Place, t: Place, ye: Place) -> float:
+    colder, hotter = at_temperature_node(field, n, t.below, ye), at_temperature_node(field, n, t.above, ye)
+    return (1 - t.share) * colder + t.share * hotter
+
+
+@kernel
+def invert(field: Array, n: Place, ye: Place, value: float) -> Place:
+    """A place in T at which the field rises through `value`, or else falls through it. With none, a NaN share."""
+    low, high = 0, field.shape[1] - 1
+    at_low, at_high = at_temperature_node(field, n, low, ye), at_temperature_node(field, n, high, ye)
+    slack = _LAST_DIGITS * (1 + abs(value))
+    if at_low - slack <= value <= at_high + slack:
+        while high - low > 1:
+            middle = (low + high) // 2
+            at_middle = at_temperature_node(field, n, middle, ye)
+            if at_middle < value:
+                low, at_low = middle, at_middle
+            else:
+                high, at_high = middle, at_middle
+    else:
+        # The ends do not enclose it, but the pressure can dip on the way: look at each cell, from the hot end.
+        for low in range(field.shape[1] - 2, -1, -1):
+            at_low = at_temperature_node(field, n, low, ye)
+            if min(at_low, at_high) - slack <= value <= max(at_low, at_high) + slack:
+                break
+            high, at_high = low, at_low
+        if high == 0:
+            return Place(0, 0, math.nan)
+    share = 0.0 if at_high == at_low else (value - at_low) / (at_high - at_low)
+    return Place(low, high, share if math.isnan(share) else min(max(share, 0.0), 1.0))
+
+
+@entry_point
+def interpolate_points(field: Array, rulers: Rulers, log_n: Array, log_t: Array, ye: Array, out: Array) -> None:
+    for i in range(len(out)):
+        if math.isnan(log_t[i]):
+            out[i] = math.nan
+        else:
+            n, t, y = locate(rulers.log_n, log_n[i]), locate(rulers.log_t, log_t[i]), locate(rulers.ye, ye[i])
+            out[i] = interpolate(field, n, t, y)
+
+
+@entry_point
+def invert_points(field: Array, rulers: Rulers, log_n: Array, values: Array, ye: Array, log_t: Array) -> None:
+    nodes = rulers.log_t.nodes
+    for i in range(len(log_t)):
+        if math.isfinite(values[i]):
+            t = invert(field, locate(rulers.log_n, log_n[i]), locate(rulers.ye, ye[i]), values[i])
+            log_t[i] = nodes[t.below] + t.share * (nodes[t.above] - nodes[t.below])
+        else:
+            log_t[i] = math.nan
