@@ -95,9 +95,9 @@ def map_(
     output: Output = Path("map.png"),
     force: ForceOption = False,
 ) -> None:
-    """Draw any quantity over n and T, or n and Ye, with the phases' boundaries.
+    """Draw any quantity over n and T, or n and Ye.
 
-    Without --ye or --t, Ye is 0.3.
+    Lines mark the boundaries of the phases. Without --ye or --t, Ye is 0.3.
     """
     from nucleos.plots.quantities import quantity_name
 
@@ -143,7 +143,7 @@ def pasta(
     output: Output = Path("pasta.png"),
     force: ForceOption = False,
 ) -> None:
-    """Draw the phases just below saturation: nuclei, rods, slabs, tubes and bubbles.
+    """Draw the shapes of nuclei just below saturation.
 
     Without --ye or --t, T is 2 MeV.
     """
@@ -186,7 +186,7 @@ def surface(
     output: Output = Path("surface.png"),
     force: ForceOption = False,
 ) -> None:
-    """Draw the surface tension against the proton fraction, at several temperatures."""
+    """Draw isotherms of the nuclear surface tension."""
     with _picture(output, force) as ax:
         from nucleos.plots.curves import surface_tension
 
@@ -201,7 +201,7 @@ def mass_radius(
     output: Output = Path("mass-radius.png"),
     force: ForceOption = False,
 ) -> None:
-    """Draw the mass-radius curves of cold neutron stars, with the measured masses of heavy pulsars."""
+    """Draw cold neutron stars, with measured pulsar masses."""
     with _picture(output, force) as ax:
         from nucleos.plots import stars
 

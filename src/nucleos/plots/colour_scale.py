@@ -11,7 +11,9 @@ from nucleos.numerics.arrays import Array
 from nucleos.plots.style import ABSENT
 
 _MOST_DECADES = 16  # traces of a species fall to 1e-300, and would squeeze all the rest into one colour
-_SIGNED_DECADES = 4  # on each side of zero, at least; a signed scale is linear within them, and within 1
+_SIGNED_DECADES = 3  # a signed scale is logarithmic over at least these, and wherever the size exceeds 1
+_WIDE = 30  # over a smaller ratio, a linear scale reads better
+_ROUND_OFF = 1e-9  # by which a mass fraction may pass 1
 
 
 class ColourScale(NamedTuple):
@@ -20,7 +22,7 @@ class ColourScale(NamedTuple):
     extend: Literal["neither", "min", "max", "both"]
 
 
-def checked_limits(limits: tuple[float, float] | None) -> None:
+def check_limits(limits: tuple[float, float] | None) -> None:
     try:
         good = limits is None or (np.shape(limits) == (2,) and np.isfinite(limits).all() and limits[0] < limits[1])
     except (TypeError, ValueError):
@@ -29,20 +31,25 @@ def checked_limits(limits: tuple[float, float] | None) -> None:
         raise InputError(f"the colours cannot span {limits!r:.40}; give two finite numbers, the lower first")
 
 
+def is_wide(values: Array) -> bool:
+    """Whether the sizes of the values span enough to need a logarithmic scale."""
+    sizes = abs(values[np.isfinite(values)])
+    return bool(sizes.size and sizes.max() > _WIDE * sizes.min())
+
+
 def colour_scale(values: Array, logarithmic: bool, limits: tuple[float, float] | None = None) -> ColourScale:
-    """Viridis, or blue to red for a logarithmic scale that must show negative values. NaN is grey."""
+    """Viridis, with NaN in grey. A logarithmic scale that must show negative values is linear around zero."""
     finite = values[np.isfinite(values)]
     least, most = (finite.min(), finite.max()) if finite.size else (1.0, 1.0)
     low, high = limits or (least, most)
-    norm, name = Normalize(low, high), "viridis"
+    norm = Normalize(low, high)
     if logarithmic and low < 0:
-        reach = max(-low, high)
-        norm, name = SymLogNorm(min(1.0, reach * 10.0**-_SIGNED_DECADES), vmin=-reach, vmax=reach), "RdBu_r"
-        low, high = -reach, reach
+        linear_within = 10 ** min(0.0, np.round(np.log10(max(-low, high))) - _SIGNED_DECADES)
+        norm = SymLogNorm(linear_within, vmin=low, vmax=high)
     elif logarithmic and high > 0:
         low = low if limits and low > 0 else max(low, high * 10.0**-_MOST_DECADES)
         norm = LogNorm(low, high)
-    slack = 1e-9 * max(abs(low), abs(high)) if type(norm) is Normalize else 0.0  # fractions pass 1 by round-off
+    slack = _ROUND_OFF * max(abs(low), abs(high)) if type(norm) is Normalize else 0.0
     under, over = least < low - slack and finite.size > 0, most > high + slack and finite.size > 0
-    cmap = colormaps[name].with_extremes(bad=ABSENT)
+    cmap = colormaps["viridis"].with_extremes(bad=ABSENT)
     return ColourScale(norm, cmap, "both" if under and over else "min" if under else "max" if over else "neither")

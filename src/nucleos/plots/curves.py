@@ -1,6 +1,8 @@
 """The composition along an isotherm, and the surface tension."""
 
 import logging
+import os
+from numbers import Real
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import Model, get_force
-from nucleos.forces.force import Force
 from nucleos.formats.loading import is_table
 from nucleos.plots import quantities
 from nucleos.plots.cuts import Source, Span, Window, cut
@@ -37,7 +38,7 @@ def composition(
 
     source: a model, an `EOS`, a `Table`, or the path of a table. n: the ends of the axis.
     """
-    if T is None or ye is None or np.size(np.array([T, ye], dtype=object)) != 2 or np.ndim(T) or np.ndim(ye):
+    if not (isinstance(T, Real) and isinstance(ye, Real)):
         raise InputError("the composition is drawn at one T and one Ye; give a single number for each")
     plane = cut(source, Window(n, T, ye), (_POINTS, 1))
     if all(plane.read(name) is None for name in _SPECIES):
@@ -49,7 +50,7 @@ def composition(
             ax.plot(plane.n, x[0], color=COLOURS[i], linestyle=DASHES[i % len(DASHES)], label=label)
     ax.set(xscale="linear" if plane.is_narrow else "log", xlim=plane.n[[0, -1]], xlabel=quantities.DENSITY)
     ax.set(yscale="log", ylim=(_LEAST_FRACTION, 1.5), ylabel="mass fraction")
-    ax.set_title(f"{plain(plane.name)}, {plane.conditions}")
+    ax.set_title(plane.title)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     return ax
 
@@ -59,7 +60,7 @@ def surface_tension(model: Model, *, profile: str | None = None, ax: Axes | None
 
     profile: "woods-saxon" or "free", to fit the formula anew, as the keyword `surface` of `EOS` does.
     """
-    if not isinstance(model, Force) and is_table(model):
+    if isinstance(model, str | os.PathLike) and is_table(model):
         raise InputError(f"{model} is a table, and the surface tension belongs to a force; give the model")
     force = get_force(model)
     parameters = surface_parameters(force, profile)

@@ -1,5 +1,6 @@
 """The values of a model or a table over density and at most one of T and Ye."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -10,10 +11,11 @@ import numpy as np
 from nucleos import limits
 from nucleos.eos import EOS
 from nucleos.errors import InputError
+from nucleos.files import naming
 from nucleos.forces.catalogue import Model
-from nucleos.forces.force import Force
 from nucleos.formats.loading import is_table, load
 from nucleos.numerics.arrays import Array
+from nucleos.plots.style import plain
 from nucleos.tables.barotrope import Barotrope
 from nucleos.tables.grid import Grid
 from nucleos.tables.table import Table
@@ -65,19 +67,16 @@ class Cut:
         return self.n[-1] < _LINEAR_WITHIN * self.n[0]
 
     @property
-    def conditions(self) -> str:
+    def title(self) -> str:
         fixed = (("$T$ = {:g} MeV", self.T), ("$Y_e$ = {:g}", self.ye))
-        return ", ".join(form.format(axis[0]) for form, axis in fixed if len(axis) == 1)
+        parts = [plain(self.name), *(form.format(axis[0]) for form, axis in fixed if len(axis) == 1)]
+        return ", ".join(filter(None, parts))
 
 
 def opened(source: Source) -> EOS | Table | Barotrope:
     if isinstance(source, EOS | Table | Barotrope):
         return source
-    return load(source) if not isinstance(source, Force) and is_table(source) else EOS(source)
-
-
-def name_of(source: EOS | Table | Barotrope) -> str:
-    return source.force.name if isinstance(source, EOS) else source.name
+    return load(source) if isinstance(source, str | os.PathLike) and is_table(source) else EOS(source)
 
 
 def cut(source: Source, window: Window, pixels: tuple[int, int] = PIXELS) -> Cut:
@@ -135,7 +134,8 @@ def _from_table(table: Table, spans: list[Array | None]) -> Cut:
     axes = []
     for allowed, default, span, nodes in zip(_RANGES, _DEFAULT, spans, (table.n, table.T, table.ye), strict=True):
         held = allowed._replace(low=nodes[0], high=nodes[-1])
-        ends: Any = default if span is None else held.check(span)
+        with naming(table.name or "the table"):
+            ends: Any = default if span is None else held.check(span)
         inside = nodes[allowed._replace(low=ends[0], high=ends[-1]).holds(nodes) & (nodes > 0)]  # axes are logarithmic
         if len(ends) == 2 and len(inside) < 2:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import ListedColormap, LogNorm, NoNorm
 from matplotlib.patches import Patch
@@ -9,14 +10,14 @@ from matplotlib.patches import Patch
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
 from nucleos.plots import quantities
-from nucleos.plots.colour_scale import ColourScale, checked_limits, colour_scale
+from nucleos.plots.colour_scale import ColourScale, check_limits, colour_scale, is_wide
 from nucleos.plots.cuts import Cut, Source, Span, Window, cut
 from nucleos.plots.quantities import QUANTITIES, quantity_name
 from nucleos.plots.regions import HATCH, LIGHT, NUCLEONS, draw_boundaries, hatch_continued, regions
-from nucleos.plots.style import axes_or_new, plain
+from nucleos.plots.style import axes_or_new
 
 DEFAULT_YE = 0.3
-_TRACE = 1e-8  # the mass fraction below which nuclei count as none, as in the liquid drop
+TRACE = 1e-4  # the size of nuclei with a smaller mass fraction is not drawn
 
 
 def quantity_map(
@@ -39,11 +40,11 @@ def quantity_map(
     log, limits: the kind and the ends of the colour scale, if not the quantity's own.
     """
     name = quantity_name(quantity)
-    checked_limits(limits)
+    check_limits(limits)
     kind = QUANTITIES[name]
     plane = cut(source, _window(n, T, ye))
     values = shown(plane, name)
-    logarithmic = kind.logarithmic if log is None else log
+    logarithmic = kind.logarithmic and is_wide(values if limits is None else np.array(limits)) if log is None else log
     scale = colour_scale(values, logarithmic, limits or (None if logarithmic else kind.limits))
 
     ax = axes_or_new(ax)
@@ -85,7 +86,7 @@ def shown(plane: Cut, name: str) -> Array:
     """A field, with NaN where the nuclei that it describes are absent."""
     carrier = QUANTITIES[name].carrier
     amount = plane.read(carrier) if carrier else None
-    return plane[name] if amount is None else np.where(amount > _TRACE, plane[name], np.nan)
+    return plane[name] if amount is None else np.where(amount > TRACE, plane[name], np.nan)
 
 
 def paint(ax: Axes, plane: Cut, values: Array, scale: ColourScale) -> QuadMesh:
@@ -93,16 +94,18 @@ def paint(ax: Axes, plane: Cut, values: Array, scale: ColourScale) -> QuadMesh:
     ax.set(xscale="linear" if plane.is_narrow else "log", yscale="log" if len(plane.T) > 1 else "linear")
     if isinstance(scale.norm, LogNorm):
         values = np.where(values <= 0, np.finfo(float).tiny, values)  # under the scale, not absent
-    mesh = ax.pcolormesh(_edges(plane.n), _edges(plane.rows), values, norm=scale.norm, cmap=scale.cmap, rasterized=True)
+    edges = _edges(ax.xaxis, plane.n), _edges(ax.yaxis, plane.rows)
+    mesh = ax.pcolormesh(*edges, values, norm=scale.norm, cmap=scale.cmap, rasterized=True)
     ax.set(xlim=plane.n[[0, -1]], ylim=plane.rows[[0, -1]])
     return mesh
 
 
-def _edges(nodes: Array) -> Array:
-    return np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
+def _edges(axis: Axis, nodes: Array) -> Array:
+    middles = np.sqrt(nodes[1:] * nodes[:-1]) if axis.get_scale() == "log" else (nodes[1:] + nodes[:-1]) / 2
+    return np.concatenate([nodes[:1], middles, nodes[-1:]])
 
 
 def _annotate(ax: Axes, plane: Cut) -> None:
     ax.set_xlabel(quantities.DENSITY)
     ax.set_ylabel(quantities.TEMPERATURE if len(plane.T) > 1 else quantities.ELECTRON_FRACTION)
-    ax.set_title(f"{plain(plane.name)}, {plane.conditions}")
+    ax.set_title(plane.title)

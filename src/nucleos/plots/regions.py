@@ -16,8 +16,9 @@ NOTICEABLE = 0.1
 
 HATCH = "////"
 
+_STEEPEST = 100  # a share that changes by more between two pixels has a jump, not a gradual edge
 _FONT_SIZE = 7.5
-_LETTER = (0.6, 1.25)  # the width and height of a letter, in units of the font's size
+_LETTER = (0.6, 1.2)  # the width and height of a letter, in units of the font's size
 
 
 class Region(NamedTuple):
@@ -49,10 +50,8 @@ def regions(plane: Cut, shapes: bool = True) -> dict[Region, Any]:
     """
     if (x_heavy := plane.read("x_heavy")) is None:
         return {}
-    heavy = _protons(plane, "heavy")
-    light = _protons(plane, "light") + (0 if (x_alpha := plane.read("x_alpha")) is None else x_alpha / 2)
-    enough = NOTICEABLE * plane.ye[:, None]
-    found = {HEAVY: heavy > enough, LIGHT: light > enough, NUCLEONS: np.isfinite(x_heavy)}
+    heavy, light = _bound_protons(plane)
+    found = {HEAVY: heavy > 1, LIGHT: light > 1, NUCLEONS: np.isfinite(x_heavy)}
     if (code := plane.read("phase_code")) is not None:
         special = {region: code == phase for phase, region in BY_PHASE.items() if shapes or phase not in _SHAPES}
         found = special | ({} if shapes else {PASTA: np.isin(code, _SHAPES)}) | found
@@ -63,6 +62,13 @@ def regions(plane: Cut, shapes: bool = True) -> dict[Region, Any]:
         taken |= pixels
     order = (NUCLEONS, LIGHT, HEAVY, PASTA, *BY_PHASE.values())
     return {region: found[region] for region in order if region in found and found[region].any()}
+
+
+def _bound_protons(plane: Cut) -> tuple[Any, Any]:
+    """The protons in heavy nuclei, and those in alphas and other light ones, in units of a noticeable share."""
+    in_alphas = 0 if (x_alpha := plane.read("x_alpha")) is None else x_alpha / 2
+    enough = NOTICEABLE * np.where(plane.ye > 0, plane.ye, np.inf)[:, None]
+    return _protons(plane, "heavy") / enough, (_protons(plane, "light") + in_alphas) / enough
 
 
 def _protons(plane: Cut, kind: str) -> Any:
@@ -86,16 +92,23 @@ def hatch_continued(ax: Axes, plane: Cut, within: Any = True) -> bool:
 
 def draw_boundaries(ax: Axes, plane: Cut) -> None:
     """White lines with a dark edge, which show on every colour, and each name where it fits."""
-    found = regions(plane, shapes=plane.is_narrow)
+    if not (found := regions(plane, shapes=plane.is_narrow)):
+        return
+    # How far a pixel is from a gradual edge. That puts the line at the right place between two pixels.
+    heavy, light = (abs(np.log(np.clip(share, 1 / _STEEPEST, _STEEPEST))) for share in _bound_protons(plane))
+    margin = np.minimum(heavy, light)
     for region, pixels in found.items():
         if not pixels.all():
-            lines = ax.contour(plane.n, plane.rows, pixels.astype(float), [0.5], colors="white", linewidths=0.6)
+            lines = ax.contour(
+                plane.n, plane.rows, np.where(pixels, margin, -margin), [0], colors="white", linewidths=0.6
+            )
             lines.set_path_effects([withStroke(linewidth=1.5, foreground="0.15")])
-        for row, column, rotation in _room(ax, plane, pixels, region.name):
+        for across, up, text, rotation in _room(ax, plane, pixels, region.name):
             ax.text(
-                plane.n[column],
-                plane.rows[row],
-                region.name,
+                across,
+                up,
+                text,
+                transform=ax.transAxes,
                 rotation=rotation,
                 ha="center",
                 va="center",
@@ -105,18 +118,19 @@ def draw_boundaries(ax: Axes, plane: Cut) -> None:
             )
 
 
-def _room(ax: Axes, plane: Cut, pixels: Any, name: str) -> Iterator[tuple[int, int, int]]:
-    """For each connected part that can hold the name, level or upright, its roomiest pixel and the rotation."""
+def _room(ax: Axes, plane: Cut, pixels: Any, name: str) -> Iterator[tuple[float, float, str, int]]:
+    """For each connected part that can hold the name: its roomiest place on the axes, and the text and rotation."""
     across, up = _even_samples(ax, plane)
-    even = pixels[np.ix_(up, across)]
-    box = round(_FONT_SIZE * _LETTER[1]), round(_FONT_SIZE * _LETTER[0] * len(name))
-    parts, count = ndimage.label(even)
+    parts, count = ndimage.label(pixels[np.ix_(up, across)])
     for part in (parts == label for label in range(1, count + 1)):
-        for rotation, size in ((0, box), (90, box[::-1])):
-            if (fits := ndimage.minimum_filter(part, size, mode="constant")).any():
+        for text, rotation in ((name, 0), (name, 90), (name.replace(" ", "\n"), 0)):
+            lines = text.splitlines()
+            box = np.round(_FONT_SIZE * np.multiply(_LETTER, (max(map(len, lines)), len(lines)))).astype(int)
+            if (fits := ndimage.minimum_filter(part, box if rotation else box[::-1], mode="constant")).any():
                 depth = ndimage.distance_transform_edt(np.pad(fits, 1))[1:-1, 1:-1]
-                row, column = np.unravel_index(depth.argmax(), depth.shape)
-                yield up[row], across[column], rotation
+                deepest = np.argwhere(depth == depth.max())
+                row, column = deepest[len(deepest) // 2]
+                yield column / (len(across) - 1), row / (len(up) - 1), text, rotation
                 break
 
 

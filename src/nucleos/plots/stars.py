@@ -46,8 +46,8 @@ def mass_radius(
     sequences = [one if isinstance(one, Stars) else neutron_stars(opened(one), muons=muons) for one in several]
 
     ax = axes_or_new(ax)
-    ax.legend(handles=draw_sequences(ax, sequences), loc="lower left", frameon=False, fontsize="small")
     draw_pulsars(ax, (J0740, J1614))
+    ax.legend(handles=draw_sequences(ax, sequences), loc="best", frameon=False, fontsize="small")
     return ax
 
 
@@ -57,7 +57,7 @@ def draw_sequences(ax: Axes, sequences: Sequence[Stars]) -> list[Line2D]:
     for i, stars in enumerate(sequences):
         colour = COLOURS[i % (len(COLOURS) - 1)]  # the last is too pale for a line
         radius = np.where(stars.stable, stars.radius, np.nan)
-        heaviest = f", {stars.m_max:.2f} $M_\\odot$" if np.isfinite(stars.m_max) else ", maximum not reached"
+        heaviest = f", up to {stars.m_max:.2f} $M_\\odot$" if np.isfinite(stars.m_max) else ", maximum not reached"
         label = plain(stars.name or "unnamed") + heaviest
         handles += ax.plot(radius, stars.mass, color=colour, linestyle=DASHES[i % len(DASHES)], label=label)
         ax.plot(stars.r_max, stars.m_max, "o", color=colour, markersize=4.5)

@@ -109,7 +109,7 @@ def mass_numbers() -> Plate:
         ),
     ]
     caption = (
-        "The mass number of the heavy nuclei. Grey, which is black in the paper, means that there are none. The dark "
+        "The mass number of the heavy nuclei. Grey, which is black in the paper, means none, or a mere trace. The dark "
         "rim at A = 16 is our continuation of the drop (see fig:u_APR), which the tests below leave out."
     )
     return Plate("fig:A", "The size of nuclei", figure, caption, claims)

@@ -17,13 +17,16 @@ def picture_name(label: str) -> str:
 
 
 def page(comparisons: Sequence[Comparison], plates: Sequence[Plate]) -> str:
-    entries = [entry for comparison in comparisons for entry in comparison.entries]
+    agreeing = ", ".join(
+        f"{sum(entry.agrees for entry in table.entries)} of the {len(table.entries)} numbers of {table.label}"
+        for table in comparisons
+    )
     claims = [claim for plate in plates for claim in plate.claims]
     parts: list[Comparison | Plate] = [*comparisons, *plates]
     return Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).substitute(
         version=__version__,
-        summary=f"{sum(entry.agrees for entry in entries)} of {len(entries)} numbers agree to every printed digit, "
-        f"and {sum(claim.holds for claim in claims)} of {len(claims)} statements hold as written.",
+        summary=f"Every printed digit agrees in {agreeing}. Of the text's statements about the figures, "
+        f"{sum(claim.holds for claim in claims)} of {len(claims)} hold as written.",
         contents="\n".join(f'<li><a href="#{part.label}">{_text(part.title)}</a></li>' for part in parts),
         sections="\n".join(
             f'<h2 id="{part.label}">{_text(part.title)} <code>{part.label}</code></h2>\n'
@@ -63,7 +66,7 @@ def _table(comparison: Comparison) -> str:
     return (
         f'<p>{_text(comparison.introduction)}</p>\n<div class="wide"><table class="numbers">\n'
         f"<thead><tr><th></th>{heads}</tr>\n<tr><th></th>{subheads * len(models)}</tr></thead>\n"
-        f'<tbody>\n{rows}\n</tbody></table></div>\n<ol type="a">\n{notes}\n</ol>'
+        f"<tbody>\n{rows}\n</tbody></table></div>\n<ol>\n{notes}\n</ol>"
     )
 
 

@@ -2,15 +2,14 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from nucleos.errors import InputError
-from nucleos.files import PathLike, check_writable, whole_or_nothing, writing_errors
+from nucleos.files import PathLike, whole_folder
 from nucleos.plots.paper import composition, markup, matter_tables, neutron_stars, pasta, pions, tension, uniform
-from nucleos.plots.paper.report import Comparison, Plate
+from nucleos.plots.paper.report import Comparison, Entry, Plate
 from nucleos.plots.style import DOTS_PER_INCH
 
 PAGE = "index.html"
@@ -31,54 +30,31 @@ FIGURES: dict[str, Callable[[], Plate]] = {
 STEPS = len(TABLES) + len(FIGURES)
 
 
-def write_page(folder: PathLike, overwrite: bool, advance: Callable[[int], None] = lambda _: None) -> dict[str, Any]:
+def write_page(folder: PathLike, overwrite: bool, advance: Callable[[int], None]) -> dict[str, Any]:
     """Write the page and its pictures, none of which appears before all are ready. Returns the comparisons."""
-    place = Path(folder).expanduser()
-    names = [PAGE, *map(markup.picture_name, FIGURES)]
-    with _folder(place), _quiet(), ExitStack() as stack:
-        for name in names:
-            check_writable(place / name, overwrite)
-        comparisons, plates = [], []
+    comparisons, plates = [], []
+    with whole_folder(folder, [PAGE, *map(markup.picture_name, FIGURES)], overwrite) as draft, _quiet():
         for make_table in TABLES:
             comparisons.append(make_table())
             advance(1)
-        # The first in is the last out, so the page never points to a picture that is not there.
-        page, *pictures = (stack.enter_context(whole_or_nothing(place / name, overwrite)) for name in names)
-        for make_figure, draft in zip(FIGURES.values(), pictures, strict=True):
+        for label, make_figure in FIGURES.items():
             plates.append(make_figure())
-            plates[-1].figure.savefig(draft, format="png", dpi=DOTS_PER_INCH)
+            plates[-1].figure.savefig(draft / markup.picture_name(label), dpi=DOTS_PER_INCH)
             advance(1)
-        page.write_text(markup.page(comparisons, plates), encoding="utf-8")
-    return {"page": str(place / PAGE), **_results(comparisons, plates)}
+        (draft / PAGE).write_text(markup.page(comparisons, plates), encoding="utf-8")
+    return {"page": str(Path(folder, PAGE)), **_results(comparisons, plates)}
 
 
 def _results(comparisons: list[Comparison], plates: list[Plate]) -> dict[str, Any]:
-    def row(entry: Any, notes: dict[str, str]) -> dict[str, Any]:
+    def row(entry: Entry, notes: dict[str, str]) -> dict[str, Any]:
         figures = {"quantity": entry.key, "model": entry.model, "printed": float(entry.printed), "ours": entry.ours}
         more = {} if entry.evidence is None else {"with_excess_energy": entry.evidence}
-        return figures | more | {"agrees": entry.agrees, "note": None if entry.agrees else notes.get(entry.note)}
+        return figures | more | {"agrees": entry.agrees, "note": None if entry.agrees else notes.get(entry.note or "")}
 
     return {
         "tables": {table.label: [row(entry, table.notes) for entry in table.entries] for table in comparisons},
         "figures": {plate.label: [claim._asdict() for claim in plate.claims] for plate in plates},
     }
-
-
-@contextmanager
-def _folder(place: Path) -> Iterator[None]:
-    """A folder that is made here goes again if the work fails."""
-    with writing_errors(place):
-        if place.exists() and not place.is_dir():
-            raise InputError(f"{place} is a file; give the name of a folder")
-        made = [path for path in (place, *place.parents) if not path.exists()]
-        place.mkdir(parents=True, exist_ok=True)
-    try:
-        yield
-    except BaseException:
-        for path in made:
-            if not any(path.iterdir()):
-                path.rmdir()
-        raise
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from nucleos.matter.component import Phase
 from nucleos.numerics.arrays import Array
 from nucleos.plots.colour_scale import colour_scale
 from nucleos.plots.cuts import Cut, Window, cut
-from nucleos.plots.maps import paint, shown
+from nucleos.plots.maps import TRACE, paint, shown
 from nucleos.plots.paper import models
 from nucleos.plots.paper.panels import PROTON_FRACTION, label, panels
 from nucleos.plots.paper.report import Claim, Plate, listed, spread
@@ -60,7 +60,7 @@ def melting(model: str) -> Melting:
     n_sat, t_c = models.parameters(model).n_sat, models.printed_surface(model).critical.t_c0
     (thin, dense), (cool, hot) = np.log10(_DENSITIES) + np.log10(n_sat), np.log10(_MELTING_RANGE) + np.log10(t_c)
     table = models.baryons(model).table(Grid((thin, dense, 24), (cool, hot, 38), (0.14, 0.5, 19)))
-    nuclei = table.fields["x_heavy"] > 0
+    nuclei = table.fields["x_heavy"] > TRACE
     published = nuclei & (table.fields["constructions"] == 0)
 
     def hottest(where: NDArray[np.bool_]) -> float:
@@ -77,7 +77,7 @@ def typical_mass(eos: EOS) -> float:
     return float(np.median(eos.state(n, _TEMPERATURES[0], y).a_heavy))
 
 
-def _draw(model: str, planes: list[Cut]) -> Figure:
+def _draw(planes: list[Cut]) -> Figure:
     figure, axes = panels(3, 4)
     for row, (name, (title, top)) in zip(axes, _ROWS.items(), strict=True):
         values = np.array([shown(plane, name) for plane in planes])
@@ -87,19 +87,19 @@ def _draw(model: str, planes: list[Cut]) -> Figure:
             scale = scale._replace(norm=BoundaryNorm(_SHAPE_EDGES, shapes.N), cmap=shapes)
         for ax, plane, panel in zip(row, planes, values, strict=True):
             mesh = paint(ax, plane, panel, scale)
-            hatch_continued(ax, plane)
+            hatch_continued(ax, plane, within=np.isfinite(panel))
         bar = figure.colorbar(mesh, ax=row, label=title, extend=scale.extend, pad=0.015)
     centres = np.convolve(_SHAPE_EDGES, [0.5, 0.5], "valid")
     bar.set_ticks(list(centres), labels=[phase.name.lower() for phase in _SHAPES], minor=True, fontsize="small")
     axes[0, 0].set_xticks([0.03, 0.06, 0.09, 0.12])
-    label(axes, DENSITY, PROTON_FRACTION, [f"{model}, {plane.conditions}" for plane in planes])
+    label(axes, DENSITY, PROTON_FRACTION, [plane.title for plane in planes])
     return figure
 
 
 def nuclei(model: str) -> Plate:
     low, high = np.multiply(_DENSITIES, models.parameters(model).n_sat)
     planes = [cut(models.baryons(model), Window((low, high), T, _PROTON_FRACTIONS), _PIXELS) for T in _TEMPERATURES]
-    uniform = [np.average((plane["x_heavy"] == 0).mean(axis=0), weights=plane.n) for plane in planes]
+    uniform = [np.average((plane["x_heavy"] <= TRACE).mean(axis=0), weights=plane.n) for plane in planes]
     end = melting(model)
     bubbles, tubes, slabs = (end.by_shape[phase] for phase in (Phase.BUBBLES, Phase.TUBES, Phase.SLABS))
     claims = [
@@ -123,13 +123,14 @@ def nuclei(model: str) -> Plate:
     if model == FORCES[-1]:
         claims += _among_forces()
     caption = (
-        "Grey is uniform matter. In the hatched region nucleos continues the liquid drop beyond the bounds within "
-        "which it makes sense, so that the free energy has no jump. Do not rely on A or the shape there. The authors' "
-        "code discards small nuclei, so the original probably shows much of that region as uniform."
+        "Grey is uniform matter, or a mere trace of nuclei. In the hatched region nucleos continues the liquid drop "
+        "beyond the bounds within which it makes sense, so that the free energy has no jump. Do not rely on A or the "
+        "shape there. The authors' code discards small nuclei, so the original probably shows much of that region as "
+        "uniform."
         if model == FORCES[0]
         else f"As fig:u_APR, for {model}."
     )
-    return Plate(f"fig:u_{model}", f"Nuclei and pasta of {model}", _draw(model, planes), caption, claims)
+    return Plate(f"fig:u_{model}", f"Nuclei and pasta of {model}", _draw(planes), caption, claims)
 
 
 def _among_forces() -> list[Claim]:

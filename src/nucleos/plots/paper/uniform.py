@@ -41,7 +41,7 @@ def pressure() -> Plate:
     claims = [
         Claim(
             "The pressures lie mostly within the bands from heavy-ion flow and chiral effective field theory.",
-            f"Without the bands, we can test only the ranges that tab:obs gives at 4 n_{{sat}}: {sum(inside)} of the "
+            f"Without the bands we can test only the ranges that tab:obs gives at 4 n_{{sat}}: {sum(inside)} of the "
             f"{len(inside)} pressures are inside. Symmetric matter has {spread(at_four['p4_snm'], '.0f')} MeV "
             f"fm^{{-3}}, the most in APR_LDP, and neutron matter {spread(at_four['p4_pnm'], '.0f')} MeV fm^{{-3}}.",
             np.mean(inside).item() > 0.5,
