@@ -97,6 +97,7 @@ class EOS:
             highest=n_sat,
             hottest=_HOTTEST_INSTABILITY * parameters.critical.t_c0,
         )
+        self._baryons = baryons
         self._matter = stabilised(baryons, search) if leptons else baryons
 
     def __repr__(self) -> str:

@@ -43,6 +43,14 @@ def test_random_points_converge_and_close(model):
     assert max(error.max() for error in sums(state)) < 1e-12
 
 
+@pytest.mark.parametrize("model", ["NRAPR", "LS180", "SLy4"])
+def test_the_edges_of_the_range_converge(model):
+    n, T, ye = random_points(1500)
+    eos = nucleos.EOS(model, nse=False, leptons=False)
+    for edge in ((n, 1e-3, 0.7), (n, 1e-3, 0.001), (n, T, 0.7), (n, T, 0.001), (1e-14, T, ye), (n, 1e-3, ye)):
+        assert max(error.max() for error in sums(eos.state(*edge))) < 1e-12
+
+
 @pytest.mark.parametrize(
     ("n", "T", "ye", "free_energy", "a_heavy"),
     [

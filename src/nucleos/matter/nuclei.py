@@ -29,7 +29,9 @@ _DECISIVE_GAIN = 0.03
 _STEEP = 0.25
 
 # The forces of Lattimer and Swesty have a liquid even in neutron matter, whose drops rival the nuclei at low Ye.
-_NEUTRON_LIQUID_Y, _NEUTRON_DROPS_UP_TO_YE = 0.02, 0.2
+_NEUTRON_LIQUID_Y = 0.02
+_NEUTRON_DROPS_FROM = 0.004  # of n_sat; the rivalry begins at twice this
+_NEUTRON_DROPS_UP_TO_YE = 0.2  # in pasta; in dilute matter, up to the least y_i
 
 _TIE = 1e-12  # MeV; closer free energies differ by round-off
 _TRACE = 0.0
@@ -42,8 +44,8 @@ class _Start(NamedTuple):
     least_y_i: float  # in a vacuum; in a thicker gas y_i starts nearer to Ye
     reach: float  # the density, in n_sat, at which it starts at Ye
     least_t_c: float  # of T; y_i moves toward 0.5 until T_c(y_i) is this high
-    from_t: float  # of T_c0; colder matter has no use for this start
-    up_to_n: float  # of n_sat; nor has denser matter, whose gas would be too dense
+    from_t: float  # of T_c0; colder matter needs this start only if those before it stall
+    up_to_n: float  # of n_sat; in denser matter its gas would be too dense
 
 
 # benchmarks/convergence.py holds this list against random starts.
@@ -53,12 +55,14 @@ _STARTS = (
     _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0, 0.8),  # matter that has separated as far as it can
     _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0, 0.55),  # the one-nucleus dilute limit
     _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03, 0.55),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.95, 0.99, 0.3, 0.625, 1.1, math.inf, 0.8),  # stiff nuclei, where a cold descent from soft ones crawls
+    _Start(1.05, 0.8, 0.3, 0.625, 1.1, math.inf, 0.8),
     _Start(0.3, 0.995, 0.3, 0.2, 0.9, 0.0, 1.0),  # softer mixtures, for the edge of the pasta: bubbles,
     _Start(0.3, 0.5, 0.3, 0.2, 1.1, 0.0, 0.62),  # faint slabs,
     _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0, 0.66),  # and two with fewer nuclei
     _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3, 0.55),
 )
-_NEUTRON_DROP_STARTS, _DILUTE_STARTS = 2, 5
+_NEUTRON_DROP_STARTS, _DILUTE_STARTS = 2, 7
 
 
 @kernel
@@ -73,7 +77,11 @@ def is_dilute(model: DropModel, node: Node) -> bool:
 
 @kernel
 def _has_neutron_drops(model: DropModel, node: Node) -> bool:
-    return node.ye < _NEUTRON_DROPS_UP_TO_YE and critical_temperature(model.surface, _NEUTRON_LIQUID_Y) > node.T
+    return (
+        critical_temperature(model.surface, _NEUTRON_LIQUID_Y) > node.T
+        and node.ye < (FEWEST_PROTONS if is_dilute(model, node) else _NEUTRON_DROPS_UP_TO_YE)
+        and node.volume * model.n_sat * _NEUTRON_DROPS_FROM < 1
+    )
 
 
 @kernel
@@ -153,7 +161,8 @@ def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
         start = _STARTS[i]
         if is_decisive(model, best, uniform, node):
             break
-        if start.from_t * model.surface.critical.t_c0 > node.T or start.up_to_n * model.n_sat * node.volume < 1:
+        needless = start.from_t * model.surface.critical.t_c0 > node.T and best.outcome != STALLED
+        if needless or start.up_to_n * model.n_sat * node.volume < 1:
             continue
         found = settle(model, node, _guess(model, node, uniform, start), start.share != _TRACE, ceiling)
         if found.outcome == best.outcome == MINIMUM:

@@ -9,9 +9,7 @@ from nucleos.errors import InputError
 from nucleos.forces.catalogue import Model
 from nucleos.forces.soundness import unstable_density
 from nucleos.limits import Range
-from nucleos.matter.blend import Blend, blended
-from nucleos.matter.causal import continued
-from nucleos.matter.component import Component, Nodes
+from nucleos.matter.component import Nodes
 from nucleos.matter.leptons import with_leptons
 from nucleos.matter.state import State
 from nucleos.tables.barotrope import Barotrope
@@ -69,10 +67,7 @@ def _of_table(table: Table) -> Medium:
 def _of_eos(source: Model | EOS) -> Medium:
     eos = source if isinstance(source, EOS) else EOS(source)
     recipe = eos.recipe()
-    baryons: Component = continued(eos._single_nucleus, eos._causal_end) if eos._causal_end else eos._single_nucleus
-    if eos._ensemble is not None:
-        baryons = blended(eos._ensemble, baryons, eos._blend or Blend()) if recipe["sna"] else eos._ensemble
-    matter = with_leptons(baryons)
+    matter = with_leptons(eos._baryons)
     return Medium(
         eos,
         eos.force.name,

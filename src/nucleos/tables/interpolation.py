@@ -1,12 +1,15 @@
 """Trilinear interpolation in a table, and its inverse in the temperature, as kernels."""
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, inline_kernel, kernel
+
+Indices: TypeAlias = NDArray[np.uint64]  # unsigned, so that Numba need not allow for negative ones
 
 _LAST_DIGITS = 1e-14  # relative; a value that was interpolated at the table's edge must still be found there
 
@@ -51,17 +54,22 @@ def locate(ruler: Ruler, x: float) -> Place:
 
 
 @inline_kernel
+def _between(below: float, above: float, share: float) -> float:
+    return (1 - share) * below + share * above
+
+
+@inline_kernel
 def at_temperature_node(field: Array, n: Place, i_t: int, ye: Place) -> float:
     """Bilinear in density and Ye. A field has the shape (Ye, T, n)."""
-    low = (1 - n.share) * field[ye.below, i_t, n.below] + n.share * field[ye.below, i_t, n.above]
-    high = (1 - n.share) * field[ye.above, i_t, n.below] + n.share * field[ye.above, i_t, n.above]
-    return (1 - ye.share) * low + ye.share * high
+    low = _between(field[ye.below, i_t, n.below], field[ye.below, i_t, n.above], n.share)
+    high = _between(field[ye.above, i_t, n.below], field[ye.above, i_t, n.above], n.share)
+    return _between(low, high, ye.share)
 
 
 @inline_kernel
 def interpolate(field: Array, n: Place, t: Place, ye: Place) -> float:
     colder, hotter = at_temperature_node(field, n, t.below, ye), at_temperature_node(field, n, t.above, ye)
-    return (1 - t.share) * colder + t.share * hotter
+    return _between(colder, hotter, t.share)
 
 
 @kernel
@@ -92,13 +100,25 @@ def invert(field: Array, n: Place, ye: Place, value: float) -> Place:
 
 
 @entry_point
-def interpolate_points(field: Array, rulers: Rulers, log_n: Array, log_t: Array, ye: Array, out: Array) -> None:
+def locate_points(rulers: Rulers, log_n: Array, log_t: Array, ye: Array, corners: Indices, shares: Array) -> None:
+    """For each point, the flat index of its cell's first node, and its shares in n, T and Ye; NaN for a NaN T."""
+    for i in range(len(corners)):
+        n, y = locate(rulers.log_n, log_n[i]), locate(rulers.ye, ye[i])
+        t = Place(0, 0, math.nan) if math.isnan(log_t[i]) else locate(rulers.log_t, log_t[i])
+        corners[i] = (y.below * len(rulers.log_t.nodes) + t.below) * len(rulers.log_n.nodes) + n.below
+        shares[i, 0], shares[i, 1], shares[i, 2] = n.share, t.share, y.share
+
+
+@entry_point
+def gather(flat: Array, strides: Indices, corners: Indices, shares: Array, out: Array) -> None:
+    """Interpolate at located points. The loop is so short that the processor waits for many cells at once."""
+    by_n, by_t, by_ye = strides[0], strides[1], strides[2]
     for i in range(len(out)):
-        if math.isnan(log_t[i]):
-            out[i] = math.nan
-        else:
-            n, t, y = locate(rulers.log_n, log_n[i]), locate(rulers.log_t, log_t[i]), locate(rulers.ye, ye[i])
-            out[i] = interpolate(field, n, t, y)
+        low, high, n, t, ye = corners[i], corners[i] + by_ye, shares[i, 0], shares[i, 1], shares[i, 2]
+        first = _between(flat[low], flat[low + by_n], n), _between(flat[high], flat[high + by_n], n)
+        low, high = low + by_t, high + by_t
+        second = _between(flat[low], flat[low + by_n], n), _between(flat[high], flat[high + by_n], n)
+        out[i] = _between(_between(first[0], first[1], ye), _between(second[0], second[1], ye), t)
 
 
 @entry_point

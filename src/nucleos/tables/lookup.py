@@ -12,7 +12,7 @@ from nucleos.errors import InputError
 from nucleos.matter.component import Phase
 from nucleos.matter.state import State
 from nucleos.numerics.arrays import Array
-from nucleos.tables.interpolation import Ruler, Rulers, interpolate_points, invert_points
+from nucleos.tables.interpolation import Indices, Ruler, Rulers, gather, invert_points, locate_points
 
 CODES = ("phase_code", "constructions")
 ENERGY_SHIFT = 20.0  # MeV a baryon, as in SROEOS's tables; it makes the energy of any sound matter positive
@@ -34,11 +34,10 @@ class _Scaled(NamedTuple):
 
 
 class _Points(NamedTuple):
-    """Flat coordinates. log_t is NaN at a point outside the table."""
+    """Where points lie, as `locate_points` gives it. The share in T is NaN outside the table."""
 
-    log_n: Array
-    log_t: Array
-    ye: Array
+    corners: Indices
+    shares: Array
 
 
 class Lookup:
@@ -53,6 +52,7 @@ class Lookup:
         )
         self._linear_below = 0.0 if T[0] > 0 else T[1] if len(T) > 1 else 1.0
         self.rulers = Rulers(Ruler.of(np.log(n)), Ruler.of(self._log_t(T)), Ruler.of(ye))
+        self._strides = np.array([len(n) > 1, len(n) * (len(T) > 1), len(n) * len(T) * (len(ye) > 1)], np.uint64)
         self._scaled: dict[str, _Scaled] = {}
 
     def _log_t(self, T: Array) -> Array:
@@ -92,10 +92,14 @@ class Lookup:
                     by_n.check(n), by_key.check(given), by_ye.check(ye)
                 except InputError as error:
                     raise InputError(f'the point is outside the table: {error}, or use outside="nan"') from None
-            n, given, ye = np.where(inside, n, by_n.low), np.where(inside, given, np.nan), np.where(inside, ye, 0.0)
+            n, given, ye = (
+                np.where(inside, n, by_n.low),
+                np.where(inside, given, np.nan),
+                np.where(inside, ye, by_ye.low),
+            )
         log_n = np.log(n)
         if key == "T":
-            return TableState(self, shape, _Points(log_n, self._log_t(given), ye), known)
+            return TableState(self, shape, self._locate(log_n, self._log_t(given), ye), known)
 
         values, shift = self._field(key)
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -103,18 +107,23 @@ class Lookup:
         invert_points(values, self.rulers, log_n, target, ye, log_t := np.empty_like(log_n))
         if strict and np.isnan(log_t).any():
             i = int(np.isnan(log_t).argmax())
-            ends = self.values(key, _Points(log_n[[i, i]], self.rulers.log_t.nodes[[0, -1]], ye[[i, i]]))
+            ends = self.values(key, self._locate(log_n[[i, i]], self.rulers.log_t.nodes[[0, -1]], ye[[i, i]]))
             raise InputError(
                 f"the point is outside the table: no T gives {key} = {given[i]:.12g} at n = {n[i]:.12g}, "
                 f"Ye = {ye[i]:.12g}; give a value from {ends[0]:.12g} to {ends[1]:.12g} {_UNITS[key]}, "
                 'or use outside="nan"'
             )
         known |= {"T": self._temperature(log_t), key: np.where(np.isnan(log_t), np.nan, given)}
-        return TableState(self, shape, _Points(log_n, log_t, ye), known)
+        return TableState(self, shape, self._locate(log_n, log_t, ye), known)
+
+    def _locate(self, log_n: Array, log_t: Array, ye: Array) -> _Points:
+        points = _Points(np.empty(len(ye), np.uint64), np.empty((len(ye), 3)))
+        locate_points(self.rulers, log_n, log_t, ye, *points)
+        return points
 
     def values(self, name: str, points: _Points) -> Array:
         values, shift = self._field(name)
-        interpolate_points(values, self.rulers, *points, out := np.empty_like(points.ye))
+        gather(values.reshape(-1), self._strides, *points, out := np.empty(len(points.corners)))
         if shift is not None:
             np.exp(out, out=out)
             out -= shift
@@ -122,11 +131,8 @@ class Lookup:
 
     def nearest(self, name: str, points: _Points) -> NDArray[Any]:
         """A code at the nearest node, and -1 outside."""
-        i_n, i_t, i_ye = (
-            np.searchsorted((ruler.nodes[1:] + ruler.nodes[:-1]) / 2, x)
-            for ruler, x in zip(self.rulers, points, strict=True)
-        )
-        return np.where(np.isnan(points.log_t), -1, self.fields[name][i_ye, i_t, i_n])
+        nodes = points.corners + (points.shares > 0.5) @ self._strides
+        return np.where(np.isnan(points.shares[:, 1]), -1, self.fields[name].reshape(-1)[nodes])
 
 
 class TableState:
@@ -168,5 +174,7 @@ class TableState:
         if name in _MEANS_BY_NUMBER:
             number, is_mass = lookup.values("a" + name[1:], points), name[0] == "a"
             total = self._flat("x" + name[1:]) if is_mass else lookup.values(name, points)
-            return np.divide(total, number, out=np.ones_like(total) if is_mass else points.ye.copy(), where=number != 0)
+            return np.divide(
+                total, number, out=np.ones_like(total) if is_mass else self._flat("ye").copy(), where=number != 0
+            )
         return lookup.values(name, points)
