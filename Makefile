@@ -18,10 +18,13 @@ lint: $(VENV)/.test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/.installed
+benchmarks: $(VENV)/.test-tools
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/convergence.py
 	$(BIN)/python benchmarks/forces.py
+	$(BIN)/python benchmarks/lookup.py
+	$(BIN)/python benchmarks/stars.py
+	$(BIN)/python benchmarks/paper.py
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

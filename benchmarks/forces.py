@@ -1,6 +1,6 @@
-"""Does any force give a table? The presets and the example on the standard grid, drawn forces on the coarse.
+"""Does any force give a valid table? The presets and the example on the standard grid, drawn forces on the coarse.
 
-Run: python benchmarks/forces.py [--drawn COUNT] [--no-presets]
+Run: python benchmarks/forces.py [--drawn COUNT] [--presets NAME...]   (about half an hour on two cores)
 """
 
 import argparse
@@ -15,6 +15,10 @@ import nucleos
 from nucleos.forces.catalogue import preset_names
 from nucleos.forces.fit import FITTED
 from nucleos.forces.parameters import EMPIRICAL, EMPIRICAL_ERROR
+from nucleos.tables.check import Report, audit
+from nucleos.tables.planes import Planes
+
+DENSE = nucleos.Grid(log_n=(-0.8, 0.8, 49))  # the standard grid's nodes from saturation up, where --causal acts
 
 
 def draw(random: np.random.Generator) -> dict[str, float]:
@@ -22,34 +26,38 @@ def draw(random: np.random.Generator) -> dict[str, float]:
     return {key: getattr(EMPIRICAL, key) + getattr(EMPIRICAL_ERROR, key) * random.uniform(-1, 1) for key in FITTED}
 
 
-def build(force: nucleos.Force, grid: str) -> str:
-    started = time.perf_counter()
-    table = nucleos.EOS(force).table(grid)
-    assert all(np.isfinite(values).all() for values in table.fields.values())
-    return f"{table.grid.size:,} nodes converged in {time.perf_counter() - started:.1f} s"
+def build(eos: nucleos.EOS, grid: nucleos.Grid | str, threads: int | None) -> Report:
+    started = time.process_time()
+    table = eos.table(grid, threads=threads)
+    report = audit(Planes.of(table), threads)
+    cost = (time.process_time() - started) / report.nodes * 1e6
+    verdict = str(report) if report.faults else f"no fault in {report.nodes:,} nodes"
+    print(f"{eos}: {cost:.0f} us a node, greatest c_s^2 {table.fields['cs2'].max():.3f}, {verdict}", flush=True)
+    return report
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--drawn", type=int, default=100)
-    parser.add_argument("--no-presets", action="store_true")
+    parser.add_argument("--presets", nargs="*", default=[*preset_names(), "example"])
+    parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
 
-    if not arguments.no_presets:
-        example = runpy.run_path(str(Path(__file__).parents[1] / "examples/own_functional.py"))["Pade"](name="Pade")
-        for force in (*map(nucleos.get_force, preset_names()), example):
-            print(f"{force.name}: {build(force, 'standard')}", flush=True)
+    example = runpy.run_path(str(Path(__file__).parents[1] / "examples/own_functional.py"))["Pade"](name="Pade")
+    for name in arguments.presets:
+        force = example if name == "example" else name
+        for options, grid in (({}, "standard"), ({"nse": False}, "standard"), ({"causal": True}, DENSE)):
+            build(nucleos.EOS(force, **options), grid, arguments.threads)
 
     outcomes: Counter[str] = Counter()
     random = np.random.default_rng(2019)
     for i in range(arguments.drawn):
         try:
-            result = build(nucleos.fit_skyrme(name=f"drawn {i}", **draw(random)), "coarse")
-            outcomes["converged"] += 1
+            eos = nucleos.EOS(nucleos.fit_skyrme(name=f"drawn {i}", **draw(random)))
+            outcomes["with faults" if build(eos, "coarse", arguments.threads).faults else "valid"] += 1
         except nucleos.NucleosError as error:
-            result = str(error)
+            print(f"drawn {i}: {error}")
             outcomes["refused" if isinstance(error, nucleos.InputError) else "FAILED"] += 1
-        print(f"drawn {i}: {result}", flush=True)
     print(dict(outcomes))
 
 
