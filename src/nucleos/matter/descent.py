@@ -47,6 +47,7 @@ _SEED = 1e-3  # the mass fraction to which a trace species may grow in one step
 _MAX_Y_STEP = 0.05  # with the next, keeps a descent in the valley where it starts
 _MAX_DENSITY_STEP = 0.15
 _THINNEST_LIQUID = 0.1  # of n_sat; the liquid-gas critical point is near 0.3
+_DENSEST_LIQUID = 2.0  # of n_sat; a force may collapse far above, and a wild guess must not fall in
 _VANISHED = 1e-3  # a step so small cannot bring back nuclei that are held at their least volume
 _ZEROS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -185,7 +186,8 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceil
         heavy_volume, excess = trial.x_heavy / trial.n_i, trial.x_heavy * (1 - 2 * trial.y_i)
         jet = drop(model, x.n, x.p, x.alpha, excess, trial.x_heavy, heavy_volume, node.volume, node.T)
         descends = jet.value < lowest + _ROUND_OFF * (10 + abs(jet.value))
-        if not (descends and critical_temperature(model.surface, trial.y_i) > 0):
+        allowed = trial.n_i < _DENSEST_LIQUID * model.n_sat and critical_temperature(model.surface, trial.y_i) > 0
+        if not (descends and allowed):
             t /= 2
             if lowest == math.inf or t < _SHORTEST_STEP:
                 break
