@@ -24,7 +24,7 @@ def convert(
     force: ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a table, or a slice of it in beta equilibrium, in another format."""
+    """Write a table, or a slice of it, in another format."""
     from nucleos.formats import saving
     from nucleos.formats.loading import opened
     from nucleos.stars.slices import barotrope
@@ -42,6 +42,8 @@ def convert(
             report = saving.write_planes(table, output, form, force)
             summary |= {"nodes": report.nodes, "check": report.as_dict()}
             lines.append(str(report))
+        elif form.write:
+            saving.refuse_barotrope(table.name, form)
         else:
             curve = barotrope(table.table() if isinstance(table, Planes) else table, **keywords)
             saving.write_barotrope(curve, output, form, force)

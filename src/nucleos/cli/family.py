@@ -45,7 +45,7 @@ def family(
     force: Annotated[bool, typer.Option("--force", help="Build anew the tables that exist.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Build a table for each of a list or sweep of forces, with an index. The same command resumes."""
+    """Build the tables of a list or sweep of forces. The same command resumes."""
     from nucleos.eos import EOS
     from nucleos.files import writing_errors
     from nucleos.forces.parameters import matter_parameters

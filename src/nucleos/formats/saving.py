@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -89,10 +89,14 @@ def write_planes(planes: Planes, path: PathLike, form: Format, overwrite: bool) 
     return form.write(_fit_for(planes, form), path, overwrite)
 
 
+def refuse_barotrope(name: str, form: Format) -> NoReturn:
+    names = ", ".join(entry.name for entry in _FORMATS if not entry.write)
+    raise InputError(f"{name} is one-dimensional, and {form.name} is not; choose from {names}")
+
+
 def write_barotrope(curve: Barotrope, path: PathLike, form: Format, overwrite: bool) -> None:
     if form.write:
-        names = ", ".join(entry.name for entry in _FORMATS if not entry.write)
-        raise InputError(f"{curve.name} is one-dimensional, and {form.name} is not; choose from {names}")
+        refuse_barotrope(curve.name, form)
     import_module(f"nucleos.formats.{form.name}").write(curve, path, overwrite)
 
 
