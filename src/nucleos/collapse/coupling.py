@@ -31,7 +31,7 @@ class Bath(NamedTuple):
     slack: Array  # its derivative with (mu - E) / T
     absorption: Array  # optical depths of one step of the transport
     extinction: Array
-    clearness: Array  # at faces: the mean free path over the spacing of zones, up to 1
+    clearness: Array  # at faces: the mean free path over the spacing of zones
     uptake: Response  # how much more the neutrinos take in a step as -1/T and mu_nu / T rise
     gains: Gains
     warming: Array  # the change of -1/T since the equilibrium was found

@@ -42,15 +42,22 @@ class Faces(NamedTuple):
         return cls(Primitive(*inside), Primitive(*outside), sound, Fluxes(*fluxes), shock, padded)
 
 
+@inline_kernel
+def _minmod(a: float, b: float) -> float:
+    return max(min(a, b), 0.0) + min(max(a, b), 0.0)
+
+
 @vector_kernel
-def _mirror(values: Array, parity: float, padded: Array) -> None:
-    """Both ends of the mesh are walls."""
+def _pad(values: Array, parity: float, padded: Array) -> None:
+    """Both ends of the mesh are walls. At the outer one gradients go on, so that it bears the star's weight."""
     zones = len(values)
     for i in range(zones):
         padded[i + _GHOSTS] = values[i]
+    last = values[zones - 1]
+    slope = _minmod(values[zones - 2] - values[zones - 3], last - values[zones - 2])
     for i in range(_GHOSTS):
         padded[_GHOSTS - 1 - i] = parity * values[i]
-        padded[zones + _GHOSTS + i] = parity * values[zones - 1 - i]
+        padded[zones + _GHOSTS + i] = last + (i + 1) * slope if parity > 0 else -values[zones - 1 - i]
 
 
 @vector_kernel
@@ -65,7 +72,7 @@ def _reconstruct(q: Array, shock: Array, inside: Array, outside: Array) -> None:
         w_in, w_mid, w_out = 1 + contrast / rough_in, 6 * (1 + contrast / rough_mid), 1 + contrast / rough_out
         up = (w_in * (5 * b - 2 * a) + w_mid * (b + 2 * c) + 3 * w_out * (4 * c - d)) / (w_in + w_mid + 3 * w_out)
         down = (w_out * (5 * c - 2 * d) + w_mid * (c + 2 * b) + 3 * w_in * (4 * b - a)) / (w_out + w_mid + 3 * w_in)
-        minmod = max(min(b, c), 0.0) + min(max(b, c), 0.0)
+        minmod = _minmod(b, c)
         inside[i + 1] = q[i + 2] + (1 - shock[i]) * up / 6 + shock[i] * minmod / 2
         outside[i] = q[i + 2] - (1 - shock[i]) * down / 6 - shock[i] * minmod / 2
 
@@ -73,17 +80,17 @@ def _reconstruct(q: Array, shock: Array, inside: Array, outside: Array) -> None:
 @vector_kernel
 def reconstruct(fluid: Fluid, faces: Faces) -> None:
     zones, padded = len(fluid.cs2), faces.padded
-    _mirror(fluid.cs2, 1.0, padded)
+    _pad(fluid.cs2, 1.0, padded)
     for i in range(zones + 1):
         faces.sound[i] = math.sqrt(max(padded[i + 1], padded[i + 2], _SLOWEST_SOUND))
-    _mirror(fluid.primitive.v, -1.0, padded)
+    _pad(fluid.primitive.v, -1.0, padded)
     for i in range(zones):
         fall = (padded[i] - padded[i + 4]) / min(faces.sound[i], faces.sound[i + 1])
         faces.shock[i] = min(max((fall - _SHOCK_FROM) / (_SHOCK_FULL - _SHOCK_FROM), 0.0), 1.0)
     for k in range(len(fluid.primitive)):
         parity = -1.0 if k == len(fluid.primitive) - 1 else 1.0  # v comes last
         inside, outside = faces.inside[k], faces.outside[k]
-        _mirror(fluid.primitive[k], parity, padded)
+        _pad(fluid.primitive[k], parity, padded)
         _reconstruct(padded, faces.shock, inside, outside)
         inside[0], outside[zones] = parity * outside[0], parity * inside[zones]
 

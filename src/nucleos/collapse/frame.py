@@ -28,12 +28,17 @@ class Frame(NamedTuple):
     radial: Array
     sideways: Array
     bending: Array  # W lapse / r: straight rays turn outwards
-    face_speed: Array  # lapse W
+    shear: Array  # of the rapidity; this and the next are plain gradients, in 1/km
+    pull: Array  # of ln(lapse)
+    speed: Array  # lapse W
+    face_speed: Array
     face_v: Array
+    crossing: Array  # the zones that light crosses in a unit of time, at each face
+    dilution: Array  # the share by which a steady beam thins over half a zone, at each face
 
     @classmethod
     def at_rest(cls, stretch: Array) -> Self:
-        frame = cls(*np.zeros((9, len(stretch))), *np.zeros((2, len(stretch) + 1)))
+        frame = cls(*np.zeros((12, len(stretch))), *np.zeros((4, len(stretch) + 1)))
         frame.boost[:] = frame.last_boost[:] = stretch
         return frame
 
@@ -63,6 +68,13 @@ def follow(mesh: Mesh, metric: Metric, drift: Array, dt: float, frame: Frame) ->
         # What is left of the mesh's own divergence, so that a uniform, isotropic field stays so.
         frame.sideways[i] = (outer_area * outer_flow - inner_area * inner_flow - flow_gradient) / 2
         frame.bending[i] = (outer_area * outer - inner_area * inner - gradient) / 2
+    for i in range(zones):
+        frame.crossing[i + 1] = metric.face_lapse[i + 1] / (metric.face_stretch[i + 1] * mesh.widths[i])
+        frame.dilution[i + 1] = mesh.widths[i] / mesh.faces[i + 1]
+    for i in range(zones):
+        v = frame.v[i]
+        frame.shear[i] = (drift[i + 1] - drift[i]) / (mesh.widths[i] * (1 - v * v))
+        frame.pull[i], frame.speed[i] = metric.pull[i], frame.proper_rate[i] / (1 - v * v)
 
 
 @vector_kernel

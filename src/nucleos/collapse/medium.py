@@ -1,13 +1,14 @@
 """An EOS table, in the form in which the kernels of a collapse read it. `tabulation` makes these."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel
 from nucleos.tables.interpolation import Place, Rulers, locate
+
+Compact: TypeAlias = NDArray[Any]  # in single precision, which is ample for an opacity
 
 
 class Medium(NamedTuple):
@@ -24,13 +25,13 @@ class Medium(NamedTuple):
 class Targets(NamedTuple):
     """What neutrinos meet. Free nucleons can be exponentially rare, so their fractions are kept as logarithms."""
 
-    mu_e: NDArray[np.float32]
-    log_x_n: NDArray[np.float32]
-    log_x_p: NDArray[np.float32]
-    x_alpha: NDArray[np.float32]  # with the other light nuclei
-    x_heavy: NDArray[np.float32]
-    x_heavy_a: NDArray[np.float32]  # weighted, since A and Z mean nothing at nodes without nuclei
-    x_heavy_z: NDArray[np.float32]
+    mu_e: Compact
+    log_x_n: Compact
+    log_x_p: Compact
+    x_alpha: Compact  # with the other light nuclei
+    x_heavy: Compact
+    x_heavy_a: Compact  # weighted, since A and Z mean nothing at nodes without nuclei
+    x_heavy_z: Compact
 
 
 @inline_kernel

@@ -18,6 +18,7 @@ from nucleos.tables.table import Table
 
 _SUPPORT = 0.975  # the share of its weight that the pressure carries, so that the star starts to fall
 _FIRST_RADIUS = 10.0  # km; uniform within
+_THINNEST = 1e-8 * N12  # another table's entropy may count otherwise, and end the star before the edge
 _SHELLS = 600
 _TOLERANCE = 1e-6
 
@@ -32,8 +33,18 @@ class Preset(NamedTuple):
 
 
 PRESETS = {
-    "light": Preset(6e-3 * N12, (0, 0.9, 1.3, 1.5, 1.8), (0.7, 1.1, 2.2, 3.3, 4.6), (0.435, 0.445, 0.47, 0.495, 0.5)),
-    "heavy": Preset(2e-3 * N12, (0, 1.0, 1.8, 2.3, 2.5), (1.1, 1.6, 2.8, 3.8, 5.0), (0.445, 0.455, 0.48, 0.5, 0.5)),
+    "light": Preset(
+        central_density=6e-3 * N12,
+        mass=(0.0, 1.0, 1.4, 1.8, 2.0),
+        entropy=(0.8, 1.45, 2.8, 4.0, 5.2),
+        ye=(0.435, 0.465, 0.49, 0.5, 0.5),
+    ),
+    "heavy": Preset(
+        central_density=2e-3 * N12,
+        mass=(0.0, 1.0, 1.8, 2.5, 3.0, 4.0),
+        entropy=(1.2, 1.97, 3.25, 4.0, 5.0, 6.5),
+        ye=(0.445, 0.465, 0.485, 0.5, 0.5, 0.5),
+    ),
 }
 
 
@@ -55,15 +66,21 @@ def build_preset(name: str, table: Table) -> Progenitor:
         weight = ATOMIC_MASS_UNIT * n * SOLAR_MASS * mass / r**2
         return -_SUPPORT * weight / math.exp(log_p), FOUR_PI * r**2 * n * BARYONS_TO_SOLAR_MASSES
 
+    def surface(_: float, y: Array) -> float:
+        return density(y[0], y[1]) - max(_THINNEST, 2 * table.n[0])
+
+    surface.terminal = True  # type: ignore[attr-defined]
     problem = InputError(f"the table does not hold the {name} star; use one that reaches lower n and T, and Ye = 0.5")
     centre = table.state(preset.central_density, **layer(0), outside="nan").pressure
     if math.isnan(centre) or table.ye[-1] < max(preset.ye):
         raise problem
     start = math.log(centre), FOUR_PI / 3 * _FIRST_RADIUS**3 * preset.central_density * BARYONS_TO_SOLAR_MASSES
-    solution = solve_ivp(slopes, (_FIRST_RADIUS, EDGE), start, rtol=_TOLERANCE, atol=_TOLERANCE, dense_output=True)
+    solution = solve_ivp(
+        slopes, (_FIRST_RADIUS, EDGE), start, events=surface, rtol=_TOLERANCE, atol=_TOLERANCE, dense_output=True
+    )
     if not solution.success:
         raise problem
-    radius = np.geomspace(_FIRST_RADIUS, EDGE, _SHELLS + 1)
+    radius = np.geomspace(_FIRST_RADIUS, solution.t[-1], _SHELLS + 1)
     log_p, mass = solution.sol((radius[1:] + radius[:-1]) / 2)
     n = np.array([density(*shell) for shell in zip(log_p, mass, strict=True)])
     state = table.state(n, **layer(mass), outside="nan")

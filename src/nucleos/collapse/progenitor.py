@@ -66,7 +66,7 @@ class Progenitor:
         v = np.interp(mesh.centres, [0, *self.radius], [0, *self.v])
         by_pressure = mapping == "pressure" and self.pressure is not None
         given = mapped(self.pressure if by_pressure and self.pressure is not None else self.T)
-        state = table.state(n, ye=ye, outside="nan", **{"pressure" if by_pressure else "T": given})  # type: ignore[arg-type]
+        state = table.state(n, ye=ye, outside="nan", **{"pressure" if by_pressure else "T": given})
         if (lost := np.isnan(state.entropy)).any():
             i = int(lost.argmax())
             what = f"P = {given[i]:.4g} MeV/fm^3" if by_pressure else f"T = {given[i]:.4g} MeV"

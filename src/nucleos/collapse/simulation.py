@@ -27,7 +27,9 @@ from nucleos.tables.table import Table
 # Bounce is when the shock first heats matter within the core to this entropy (O'Connor & Ott 2010).
 _SHOCKED_ENTROPY, _CORE_FROM, _BOUNCE_FROM = 3.0, N12, 100 * N12
 # No stable star has a central lapse below 0.24. In this slicing no horizon forms: the lapse falls to zero instead.
-BLACK_HOLE_LAPSE = 0.2
+_HOPELESS_LAPSE = 0.2
+# A tenth lost within a leg is a collapse too, far faster than accretion. Tables may end before 0.2.
+_PLUNGING_LAPSE, _PLUNGE = 0.3, 0.9
 _ALL_SPECIES_FROM = 0.1 * N12  # of the central density; until then the others carry under 1e-3 of the energy
 _LONGEST_INFALL = 5.0  # s; ten times that of any iron core
 
@@ -107,11 +109,12 @@ class Simulation:
                     f"{self._names[1]} has not bounced after {_LONGEST_INFALL:g} s; is it about to collapse?"
                 )
             span, to_profile = self._next_leg(until)
-            progress = self._advance(Leg(span * KM_PER_SECOND, BLACK_HOLE_LAPSE))
+            last_lapse = max(_HOPELESS_LAPSE, min(_PLUNGING_LAPSE, _PLUNGE * self._star.metric.lapse[0]))
+            progress = self._advance(Leg(span * KM_PER_SECOND, last_lapse))
             self._time += progress.elapsed / KM_PER_SECOND
             if progress.outcome.code != fluid.FINE:
                 raise ConvergenceError(self._complaint(progress.outcome))
-            if self._star.metric.lapse[0] <= BLACK_HOLE_LAPSE:
+            if self._star.metric.lapse[0] <= last_lapse:
                 self._t_black_hole = self._time
             self._look(to_profile)
             yield self._rows[-1] | {"after_bounce": self._time - self._t_bounce}
@@ -164,5 +167,6 @@ class Simulation:
         return (
             f"at t = {self._time:.6f} s ({age}), zone {i} at {star.mesh.centres[i]:.4g} km {what}: n = {n:.5g} fm^-3, "
             f"energy = {energy:.5g} MeV, Ye = {state.ye[i]:.5g}, v = {state.v[i]:.4g} c, "
-            f"last T = {math.exp(star.fluid.log_t[i]):.4g} MeV, central lapse = {star.metric.lapse[0]:.3f}"
+            f"last T = {math.exp(star.fluid.log_t[i]):.4g} MeV, central lapse = {star.metric.lapse[0]:.3f}; "
+            f"try {'a wider table, or ' if outcome.code != fluid.NO_RECOVERY else ''}a finer resolution"
         )

@@ -22,6 +22,7 @@ from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, vector_kernel
 
 _COURANT = 0.5  # the limit of Euler's method with these slopes
+_UNDAMPED_FROM = 4.0  # zones in a mean free path; ripples grow by up to an eighth in each zone
 _MOST_SHIFTED = 0.5  # of a group, in a step; a neighbour's share would otherwise overdraw one that is nearly empty
 
 
@@ -72,29 +73,32 @@ def _half_slope(before: float, here: float, after: float) -> float:
 
 @vector_kernel
 def _fill(number: Array, flux: Array, row: Row) -> None:
-    """The centre is a mirror, and the edge is open."""
+    """The centre is a mirror, and beyond the edge is a vacuum."""
     zones = len(number)
     for i in range(zones):
         row.number[i + 2], row.flux[i + 2] = number[i], flux[i]
         row.eddington[i + 2] = second_moment(flux_factor(number[i], flux[i]))
     for i in range(2):
         row.number[1 - i], row.flux[1 - i], row.eddington[1 - i] = number[i], -flux[i], row.eddington[i + 2]
-        row.number[zones + 2 + i], row.flux[zones + 2 + i] = number[zones - 1], max(flux[zones - 1], 0.0)
-        row.eddington[zones + 2 + i] = row.eddington[zones + 1]
+        row.number[zones + 2 + i], row.flux[zones + 2 + i] = 0.0, 0.0
 
 
 @vector_kernel
-def _flows(areas: Array, frame: Frame, clearness: Array, row: Row, number_flow: Array, flux_flow: Array) -> None:
+def _flows(areas: Array, frame: Frame, clearness: Array, dt: float, work: Streams) -> None:
     """HLL fluxes at the speed of light. Their diffusion of number fades in opaque zones (Audit et al. 2002)."""
+    row, number_flow, flux_flow = work.row, work.number_flow, work.flux_flow
     n, f = row.number, row.flux
     for i in range(len(areas)):
-        n_in = n[i + 1] + _half_slope(n[i], n[i + 1], n[i + 2])
-        n_out = n[i + 2] - _half_slope(n[i + 1], n[i + 2], n[i + 3])
-        f_in = f[i + 1] + _half_slope(f[i], f[i + 1], f[i + 2])
-        f_out = f[i + 2] - _half_slope(f[i + 1], f[i + 2], f[i + 3])
+        # Lax and Wendroff's term, less its part in a steady beam. Ripples would grow where no collision damps them.
+        smoothing = dt * frame.crossing[i] * min(max(clearness[i] / _UNDAMPED_FROM - 1, 0.0), 1.0)
+        kept, beam = 1 - smoothing, smoothing * frame.dilution[i] * f[i + 1]
+        n_in = n[i + 1] + kept * _half_slope(n[i], n[i + 1], n[i + 2]) - beam
+        n_out = n[i + 2] - kept * _half_slope(n[i + 1], n[i + 2], n[i + 3]) + beam
+        f_in = f[i + 1] + kept * _half_slope(f[i], f[i + 1], f[i + 2]) - beam
+        f_out = f[i + 2] - kept * _half_slope(f[i + 1], f[i + 2], f[i + 3]) + beam
         opening, v = areas[i] * frame.face_speed[i], frame.face_v[i]
         outward, inward = max(v, 0.0), min(v, 0.0)
-        streaming = (f_in + f_out - clearness[i] * (n_out - n_in)) / 2
+        streaming = (f_in + f_out - min(clearness[i], 1.0) * (n_out - n_in)) / 2
         pressing = (row.eddington[i + 1] * n_in + row.eddington[i + 2] * n_out - (f_out - f_in)) / 2
         number_flow[i] = opening * (outward * n_in + inward * n_out + streaming)
         flux_flow[i] = opening * (outward * f_in + inward * f_out + pressing)
@@ -111,6 +115,22 @@ def _local_terms(frame: Frame, energy: float, work: Streams, g: int) -> None:
         number_shift[i] = energy * (acceleration * f + radial * p + sideways * (n - p))
         flux_shift[i] = energy * (acceleration * p + radial * q + sideways * (f - q))
         work.turning[i] = (frame.bending[i] - acceleration) * (n - p) + (sideways - radial) * (f - q)
+
+
+@vector_kernel
+def _centre_shifts(areas: Array, frame: Frame, energy: float, work: Streams, g: int) -> None:
+    """Let the gradients of v and the lapse act on what passes the zone's faces, not on what the zone holds.
+
+    The two differ in a shock, where the Doppler shift would otherwise be wrong by half the square of the jump in v.
+    """
+    row, number_shift, flux_shift = work.row, work.number_shift[g], work.flux_shift[g]
+    for i in range(len(number_shift)):
+        n, f, v, both = row.number[i + 2], row.flux[i + 2], frame.v[i], areas[i] + areas[i + 1]
+        number_excess = (work.number_flow[i] + work.number_flow[i + 1]) / both - frame.speed[i] * (v * n + f)
+        held = frame.speed[i] * (v * f + row.eddington[i + 2] * n)
+        flux_excess = (work.flux_flow[i] + work.flux_flow[i + 1]) / both - held
+        number_shift[i] += energy * (frame.shear[i] * flux_excess + frame.pull[i] * number_excess)
+        flux_shift[i] += energy * (frame.shear[i] * number_excess + frame.pull[i] * flux_excess)
 
 
 @vector_kernel
@@ -164,8 +184,9 @@ def stream(
     for g in range(len(energies)):
         moments = Row(radiation.number[s, g], radiation.flux[s, g], radiation.eddington[s, g])
         _fill(moments.number, moments.flux, work.row)
-        _flows(mesh.areas, frame, clearness[s, g], work.row, work.number_flow, work.flux_flow)
+        _flows(mesh.areas, frame, clearness[s, g], dt, work)
         _local_terms(frame, energies[g], work, g)
+        _centre_shifts(mesh.areas, frame, energies[g], work, g)
         _gather(mesh.volumes, frame, work, dt, moments)
         radiation.escaped[s, g] += dt * work.number_flow[-1]
     _shift(energies, work, dt, radiation.number[s], radiation.flux[s])

@@ -15,7 +15,7 @@ from nucleos.collapse.inelastic import Exchange, find_boltzmann, scatter
 from nucleos.collapse.medium import Medium, Targets
 from nucleos.collapse.mesh import Groups, Mesh
 from nucleos.collapse.opacities import Opacities, refresh
-from nucleos.collapse.radiation import KINDS, Radiation
+from nucleos.collapse.radiation import EMPTY, KINDS, Radiation
 from nucleos.collapse.spacetime import Metric, Stress
 from nucleos.collapse.streaming import Streams, light_step, stream
 from nucleos.numerics.arrays import Array
@@ -78,7 +78,8 @@ def _find_depths(mesh: Mesh, metric: Metric, frame: Frame, opacities: Opacities,
             opacity[i] += absorption[i] + elastic[i]
         for i in range(zones - 1):
             gap = metric.face_stretch[i + 1] * (mesh.centres[i + 1] - mesh.centres[i])
-            clearness[i + 1] = 1 / max((opacity[i] + opacity[i + 1]) / 2 * gap, 1.0)
+            clearness[i + 1] = 1 / max((opacity[i] + opacity[i + 1]) / 2 * gap, EMPTY)
+        clearness[zones] = clearness[zones - 1] + 1  # a vacuum lies beyond
         for i in range(zones):
             absorbing[i] = dt * frame.proper_rate[i] * absorption[i]
             opacity[i] *= dt * frame.proper_rate[i]
@@ -142,7 +143,11 @@ def advance(medium: Medium, collisions: Collisions, star: Star, nu: Neutrinos, l
     left, steps, outcome = leg.span, 0, Outcome(FINE, 0)
     while left > 0 and outcome.code == FINE and metric.lapse[0] > leg.least_lapse:
         sound, light = sound_step(mesh, fluid, metric), _HEADROOM * light_step(mesh, metric, nu.groups, nu.frame)
-        longest = min(sound, light * min(math.floor(sound / light + _WORTH_A_SUBSTEP), _MOST_SUBSTEPS)) if sound > light else sound
+        longest = (
+            min(sound, light * min(math.floor(sound / light + _WORTH_A_SUBSTEP), _MOST_SUBSTEPS))
+            if sound > light
+            else sound
+        )
         dt = left / math.ceil(left / longest)
         outcome = hydro_step(medium, star, dt)
         if outcome.code == FINE:

@@ -30,6 +30,7 @@ from nucleos.tables.table import Table
 log = logging.getLogger("nucleos")
 
 UNTIL, UNTIL_FAST = 0.1, 0.005  # s after bounce
+_FAST_HOLDS_TO = 0.01  # s after bounce; by then the burst has stalled a real shock
 _CHECKPOINT_EVERY = 20.0  # s on the clock
 _SAME_INPUT = 1e-7  # a table that is built again agrees to its solvers' tolerance
 _START_ANEW = "replace it with --force (overwrite=True), or choose another name"
@@ -76,6 +77,8 @@ def simulate_collapse(
             earlier = _earlier(output, {"map": mapping, "fast": bool(fast), **asdict(grid)}, until)
 
     table = _table(source, causal)
+    if fast and until > _FAST_HOLDS_TO:
+        log.warning("The fast mode loses no neutrinos after bounce, so its shock will run too far; leave out --fast.")
     simulation = Simulation(table, build_preset(star, table) if isinstance(star, str) else star, mapping, grid, fast)
     if earlier:
         _resume(simulation, *earlier, output)

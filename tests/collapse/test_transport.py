@@ -1,0 +1,121 @@
+"""The transport against exact solutions, in matter that does not answer."""
+
+import math
+
+import numba
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from nucleos.collapse.frame import follow
+from nucleos.collapse.hydro import Star
+from nucleos.collapse.mesh import Mesh
+from nucleos.collapse.radiation import second_moment, third_moment
+from nucleos.collapse.transport import Neutrinos, radiate
+from nucleos.numerics.compiler import OPTIONS
+
+GROUPS, T = 12, 8.0
+
+
+@numba.njit(**OPTIONS)
+def _shine(mesh, metric, drift, nu, dt, steps):
+    for _ in range(steps):
+        follow(mesh, metric, drift, dt, nu.frame)
+        radiate(mesh, metric, nu, 1, dt)
+
+
+@pytest.fixture
+def scene(ideal_gas):
+    """Makes flat space with no neutrinos in it, and a function that lets time pass there."""
+
+    def make(faces):
+        mesh = Mesh.of(faces)
+        ones = np.ones(len(mesh.centres))
+        star = Star.of(ideal_gas(2.0), mesh, (ones, ones, ones / 2, 0 * ones), gravity=0.0)
+        nu = Neutrinos.none(star, GROUPS)
+        nu.opacities.coldness[:] = 1 / T
+        return star, nu, lambda span: _shine(mesh, star.metric, star.drift, nu, span / 100, 100)
+
+    return make
+
+
+def thermal(nu):
+    return nu.groups.states / (1 + np.exp(nu.groups.energies / T))
+
+
+def exact_sphere(r, depth):
+    """The mean intensity in and around a uniform sphere of unit radius (Smit, Cernohorsky & Dullemond 1997)."""
+
+    def intensity(mu):
+        half_chord = math.sqrt(max(1 - r**2 * (1 - mu**2), 0))
+        return -math.expm1(-depth * (r * mu + half_chord if r < 1 else 2 * half_chord))
+
+    return quad(intensity, -1 if r < 1 else math.sqrt(1 - r**-2), 1)[0] / 2
+
+
+def test_homogeneous_radiating_sphere(scene):
+    """A closure is not exact: two moments miss the luminosity by a few per cent, at any resolution."""
+    star, nu, wait = scene(np.linspace(0, 3, 301))
+    r, depths = star.mesh.centres, {2: 1.0, 3: 4.0, 4: 25.0}
+    for g, depth in depths.items():
+        nu.opacities.absorption[0, g] = depth * (r < 1)
+    wait(15.0)
+    for g, depth in depths.items():
+        number, flux = nu.radiation.number[0, g] / thermal(nu)[g], nu.radiation.flux[0, g] / thermal(nu)[g]
+        luminosity = (1 - (1 - (1 + 2 * depth) * math.exp(-2 * depth)) / (2 * depth**2)) / 4
+        assert (r**2 * flux)[r > 1.2] == pytest.approx(luminosity, rel=0.08)
+        assert np.ptp((r**2 * flux)[(r > 1.2) & (r < 2.9)]) < 3e-3 * luminosity
+        assert number == pytest.approx([exact_sphere(x, depth) for x in r], abs=0.06)
+
+
+def test_diffusion_limit(scene):
+    """Zones that are 10 and 50 mean free paths wide, where an upwind flux would diffuse 15 and 75 times too fast."""
+    star, nu, wait = scene(np.linspace(0, 100, 101))
+    r, span = star.mesh.centres, 3000.0
+
+    def pulse(opacity, time):
+        width2 = 200 + 4 * time / (3 * opacity)
+        return (200 / width2) ** 1.5 * np.exp(-(r**2) / width2)
+
+    opacities = {0: 10.0, 1: 50.0}
+    for g, opacity in opacities.items():
+        nu.opacities.elastic[g], nu.radiation.number[0, g] = opacity, 1e-9 * pulse(opacity, 0)
+    wait(span)
+    for g, opacity in opacities.items():
+        exact = pulse(opacity, span)
+        assert 1e9 * nu.radiation.number[0, g] == pytest.approx(exact, abs=0.01 * exact[0])
+
+
+def test_trapped_neutrinos_are_compressed_adiabatically(scene):
+    star, nu, wait = scene(np.linspace(0, 100, 101))
+    nu.opacities.elastic[:], nu.radiation.number[0] = 1e6, thermal(nu)[:, None]
+    star.drift[:] = -1e-4 * star.mesh.faces
+    wait(math.log(2) / 3e-4)
+    number = nu.radiation.number[0, :, 10]
+    assert number.sum() == pytest.approx(2 * thermal(nu).sum(), rel=1e-3)
+    assert nu.groups.energies @ number == pytest.approx(2 ** (4 / 3) * nu.groups.energies @ thermal(nu), rel=1e-3)
+
+
+@pytest.mark.parametrize(("jump", "mass"), [(-0.3, 0.0), (0.0, 1.5)])
+def test_a_beam_keeps_its_energy_at_infinity(scene, jump, mass):
+    """Through a shock, and out of a gravitational well: the mean energy shifts as Doppler and Einstein say."""
+    star, nu, wait = scene(np.linspace(0, 200, 201))
+    mesh, metric = star.mesh, star.metric
+    nu.opacities.absorption[0] = 1.0 * (mesh.centres < 5)
+    star.drift[:] = jump * np.clip(mesh.faces - 150, 0, 2) / 2
+    for radius, lapse in ((mesh.centres, metric.lapse), (mesh.faces, metric.face_lapse)):
+        lapse[:] = np.sqrt(1 - 2 * mass / np.maximum(radius, 10))
+    metric.pull[:] = np.diff(np.log(metric.face_lapse))
+    wait(600.0)
+
+    def at_infinity(i):
+        number, flux, v = nu.radiation.number[0, :, i], nu.radiation.flux[0, :, i], nu.frame.v[i]
+        crossing = (1 + v**2) * flux + v * number * (1 + nu.radiation.eddington[0, :, i])
+        return mesh.centres[i] ** 2 * metric.lapse[i] ** 2 * (nu.groups.energies @ crossing) / (1 - v**2)
+
+    assert at_infinity(180) == pytest.approx(at_infinity(20), rel=5e-3)
+
+
+def test_the_closure_has_the_right_limits():
+    assert [second_moment(f) for f in (-1, 0, 1)] == pytest.approx([1, 1 / 3, 1])
+    assert [third_moment(f) / f for f in (-1, 1e-9, 1)] == pytest.approx([1, 3 / 5, 1])
