@@ -81,10 +81,10 @@ def test_leaving_the_table_stops_the_run_and_keeps_it(rough_table, tmp_path):
 
 
 def test_a_core_too_heavy_to_bounce_makes_a_black_hole(rough_table, tmp_path):
-    r = np.linspace(1e6, 3e8, 300)
-    rho = 1e11 / (1 + (r / 4e7) ** 2) ** 3
+    r = np.geomspace(1e6, 1e9, 300)
+    rho = 1e11 / (1 + (r / 8e7) ** 2) ** 3 + 3e6
     mass = np.cumsum(4 / 3 * np.pi * np.diff(r**3, prepend=0) * rho)
-    columns = np.arange(1, 301), mass, r, 6e10 * (rho / 1e11) ** (1 / 3), rho, 0 * r, 0.4 + 0 * r
+    columns = np.arange(1, 301), mass, r, 4e9 + 6e10 * (rho / 1e11) ** (1 / 3), rho, 0 * r, 0.4 + 0 * r
     np.savetxt(path := tmp_path / "giant.short", np.transpose(columns), "%.8g", header="300", comments="")
     result = simulate_collapse(rough_table, path, **FAST)
     assert result.t_black_hole == result.history["time"][-1]
