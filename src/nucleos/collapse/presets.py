@@ -59,7 +59,9 @@ def build_preset(name: str, table: Table) -> Progenitor:
     def density(log_p: float, mass: float) -> float:
         adiabat = np.log(table.state(densities, **layer(mass), outside="nan").pressure)
         held = np.isfinite(adiabat)
-        return math.exp(np.interp(log_p, adiabat[held], np.log(densities[held]))) if held.any() else math.nan
+        if not held.any():
+            return math.nan
+        return math.exp(np.interp(log_p, adiabat[held], np.log(densities[held]), left=-math.inf))
 
     def slopes(r: float, y: Array) -> tuple[float, float]:
         n = density(log_p := y[0], mass := y[1])

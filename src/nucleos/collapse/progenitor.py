@@ -1,5 +1,6 @@
 """The star before its collapse, and how it is put on the mesh."""
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,8 @@ from nucleos.collapse.settings import Resolution
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
 from nucleos.tables.table import Table
+
+log = logging.getLogger("nucleos")
 
 EDGE = 10_000.0  # km, as in the paper
 _SMALLEST = 1000.0  # km; an iron core
@@ -48,6 +51,8 @@ class Progenitor:
                 f"{self.name} ends, or nears the table's lowest density ({table.n[0]:.3g} fm^-3), at {edge:.0f} km; "
                 f"use a star and a table that reach {_SMALLEST:.0f} km and beyond"
             )
+        if edge < EDGE / 2:
+            log.warning("The mesh ends at %.0f km, with the star or the table, so accretion will end early.", edge)
         return Mesh.stretched(resolution.zones, resolution.width, resolution.even_to, edge)
 
     def on(self, mesh: Mesh, table: Table, mapping: str) -> tuple[Array, Array, Array, Array]:
