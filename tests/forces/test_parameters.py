@@ -96,3 +96,9 @@ def test_the_cold_mixed_phase_of_apr(y, start, end):
     pressure = nucleos.uniform_matter("APR", [start - 1e-4, start + 1e-4, end - 1e-4, end + 1e-4], y).pressure
     assert pressure[1] == pytest.approx(pressure[2], rel=1e-10)
     assert pressure[0] < pressure[1] * (1 - 1e-6) and pressure[3] > pressure[2] * (1 + 1e-6)
+
+
+def test_ls180_is_ls220_with_another_incompressibility():
+    soft, stiff = map(nucleos.matter_parameters, ("LS180", "LS220"))
+    assert (soft.n_sat, soft.e_sat, soft.k_sat) == pytest.approx((0.155, -16, 180), rel=1e-8)
+    assert (soft.e_sym, soft.l_sym) == pytest.approx((stiff.e_sym, stiff.l_sym), rel=1e-3)

@@ -43,7 +43,7 @@ def exact_pressure(mu, T):
 )
 def test_against_high_precision_quadrature(n, T):
     thermo, photons = pairs(n, T)
-    with mpmath.workdps(35):
+    with mpmath.workdps(42):
         mu, t, h = mpmath.mpf(thermo.mu_e), mpmath.mpf(T), mpmath.mpf(T) / 10**7
         p = {(i, j): exact_pressure(mu + i * h, t + j * h) for i in (-1, 0, 1) for j in (-1, 0, 1)}
         p_mu, p_t = (p[1, 0] - p[-1, 0]) / (2 * h), (p[0, 1] - p[0, -1]) / (2 * h)

@@ -90,13 +90,14 @@ def test_against_sroeos(reference, sroeos_nuclides):
     # The lattice's negative pressure cancels that of the gas in some rows.
     gas = ours.pressure - ours.n * ours.ye * ours.mu_e
     error = abs(ours.pressure - theirs["pressure"]) / np.maximum(gas, abs(ours.pressure))
-    # SROEOS's ln G has a corner at 10 GK, which a spline with a continuous heat capacity rounds off.
-    beside_corner = (theirs["T"] > 10 * MEV_PER_GK) & (theirs["T"] < 12 * MEV_PER_GK)
-    assert error[~beside_corner].max() < 1e-3 and error[beside_corner].max() < 2e-3
-    assert ours.entropy == pytest.approx(theirs["entropy"], rel=0.01)
-    tabulated = theirs["T"] < 100 * MEV_PER_GK  # above it, SROEOS freezes G
+    # SROEOS's ln G has a corner at 10 GK, which a spline with a continuous heat capacity rounds off. The rows
+    # just above it therefore do not have the same partition functions, nor do those above 100 GK, where it freezes G.
+    alike = (theirs["T"] < 10 * MEV_PER_GK) | (theirs["T"] > 12 * MEV_PER_GK)
+    assert error[alike].max() < 1e-3
+    assert ours.entropy[alike] == pytest.approx(theirs["entropy"][alike], rel=0.01)
+    alike &= theirs["T"] < 100 * MEV_PER_GK
     for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):
-        assert getattr(ours, name)[tabulated] == pytest.approx(theirs[name][tabulated], rel=0.01, abs=1e-8)
+        assert getattr(ours, name)[alike] == pytest.approx(theirs[name][alike], rel=0.01, abs=1e-8)
 
 
 @pytest.mark.parametrize("own_data", [False, True])
