@@ -18,7 +18,7 @@ from nucleos.forces.parameters import EMPIRICAL, EMPIRICAL_ERROR
 from nucleos.tables.check import Report, audit
 from nucleos.tables.planes import Planes
 
-DENSE = nucleos.Grid(log_n=(-0.8, 0.8, 49))  # the standard grid's nodes from saturation up, where --causal acts
+DENSE = nucleos.Grid(log_n=(-0.7, 0.8, 46))  # the standard nodes above saturation, where --causal acts
 
 
 def draw(random: np.random.Generator) -> dict[str, float]:

@@ -92,7 +92,7 @@ def test_a_family_has_an_index_and_keeps_its_finished_tables(tmp_path):
 
 
 def test_the_python_in_the_docs_runs(tmp_path):
-    pages = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in ("usage", "forces", "tables"))]
+    pages = [ROOT / "README.md", *(ROOT / "docs" / f"{name}.md" for name in ("usage", "forces", "tables", "stars"))]
     blocks = [
         block for page in pages for block in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     ]
