@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from nucleos.forces.force import Force as Force
     from nucleos.forces.parameters import matter_parameters as matter_parameters
     from nucleos.forces.skyrme import Skyrme as Skyrme
+    from nucleos.formats.collapse_run import load_collapse as load_collapse
+    from nucleos.formats.collapse_runner import simulate_collapse as simulate_collapse
     from nucleos.formats.loading import check as check
     from nucleos.formats.loading import load as load
     from nucleos.matter.blend import Blend as Blend
@@ -44,9 +46,11 @@ _HOMES = {
     "fit_skyrme": "forces.fit",
     "get_force": "forces.catalogue",
     "load": "formats.loading",
+    "load_collapse": "formats.collapse_run",
     "matter_parameters": "forces.parameters",
     "neutron_stars": "stars.sequence",
     "nuclear_surface": "surface.fit",
+    "simulate_collapse": "formats.collapse_runner",
     "uniform_matter": "matter.uniform_matter",
 }
 

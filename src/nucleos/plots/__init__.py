@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from nucleos.plots.curves import surface_tension as surface_tension
     from nucleos.plots.maps import phase_map as phase_map
     from nucleos.plots.maps import quantity_map as quantity_map
+    from nucleos.plots.runs import collapse_history as collapse_history
     from nucleos.plots.stars import mass_radius as mass_radius
 
 # Imported on first use, so that a wrong name of a file is refused before Numba loads.
 _HOMES = {
+    "collapse_history": "runs",
     "composition": "curves",
     "mass_radius": "stars",
     "phase_map": "maps",
