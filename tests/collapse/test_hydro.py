@@ -18,9 +18,7 @@ FAR = 1e7  # km; there a shell is a slab
 
 
 def evolve(medium, star, span):
-    progress = advance_fast(medium, star, Leg(span, 0.0), False, False)
-    assert progress.outcome.code == fluid.FINE
-    assert progress.elapsed == pytest.approx(span)
+    assert advance_fast(medium, star, Leg(span, 0.0), False, False) == (fluid.FINE, 0, pytest.approx(span))
 
 
 def slab(medium, zones, n, T, v=0.0):
@@ -150,9 +148,9 @@ def test_a_tov_star_stays_put(ideal_gas):
 def test_a_state_outside_the_table_is_reported(ideal_gas):
     medium = ideal_gas(5 / 3)
     _, star = slab(medium, 60, lambda x: 1 + 0 * x, lambda x: 0.007 + 0 * x, v=0.002)  # it leaves a wall, and cools
-    outcome = advance_fast(medium, star, Leg(100.0, 0.0), False, False).outcome
-    assert outcome.code == fluid.TOO_COLD
-    assert outcome.zone < 3
+    code, zone, _ = advance_fast(medium, star, Leg(100.0, 0.0), False, False)
+    assert code == fluid.TOO_COLD
+    assert zone < 3
 
 
 def test_the_fit_of_ye_joins_its_ends():

@@ -138,7 +138,7 @@ def test_all_rates_together_lead_to_equilibrium(rough_table, n, T):
     nu, collisions = Neutrinos.none(star, 12), Collisions(targets_of(rough_table), electrons.electron_rates(12))
     energy = star.fluid.conserved.energy[0]
     for span in np.geomspace(1e-3, 2e4, 30):
-        assert advance(medium, collisions, star, nu, Leg(span, 0.0), 3).outcome.code == fluid.FINE
+        assert advance(medium, collisions, star, nu, Leg(span, 0.0), 3)[0] == fluid.FINE
     number = nu.radiation.number[:, :, 0]
     density, ye = math.exp(star.fluid.primitive.log_n[0]), star.fluid.primitive.ye[0]
     state = rough_table.state(density, math.exp(star.fluid.log_t[0]), ye)

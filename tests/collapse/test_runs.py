@@ -1,12 +1,14 @@
 """Whole collapses, on a rough table and a coarse mesh."""
 
 import shutil
+import subprocess
+import time
 from dataclasses import replace
 
 import h5py
 import numpy as np
 import pytest
-from helpers import assert_refused, run, run_json
+from helpers import COMMAND, assert_refused, run, run_json
 from matplotlib.figure import Figure
 
 from nucleos.collapse.settings import Resolution
@@ -110,6 +112,16 @@ def test_the_command(rough_file, run_file, tmp_path):
     assert_refused(run(*words), "exists", "--force")
     assert run("plot", "collapse", path, run_file, "-o", tmp_path / "runs.png").returncode == 0
     assert (tmp_path / "runs.png").stat().st_size > 10_000
+
+
+def test_a_signal_within_a_leg_leaves_a_checkpoint(rough_file, tmp_path):
+    words = [*COMMAND, "collapse", rough_file, "--until", "10", "-o", tmp_path / "run.h5"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if line.startswith("t ="))
+        time.sleep(0.2)
+        process.terminate()
+        assert process.wait() == 130
+    assert load_collapse(tmp_path / "run.h5").history["time"][-1] > 0
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The fast mode: no transport, and Ye as a function of density (Liebendoerfer 2005, with his fit to model G15)."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from nucleos.collapse.fluid import FINE, Fluid, Outcome
 from nucleos.collapse.hydro import Star, hydro_step, settle, sound_step
@@ -28,10 +28,9 @@ class Leg(NamedTuple):
     least_lapse: float  # at the centre, at which to return early
 
 
-class Progress(NamedTuple):
-    outcome: Outcome
-    elapsed: float
-    steps: int
+# The outcome's code and zone, and the time that passed. Not a named tuple: making one runs Python code, in which a
+# pending Ctrl-C would be raised, and that crashes Numba.
+Progress: TypeAlias = tuple[int, int, float]
 
 
 @kernel
@@ -74,7 +73,7 @@ def _push(mesh: Mesh, fluid: Fluid, metric: Metric, drift: Array, pressure: Arra
 @entry_point
 def advance_fast(medium: Medium, star: Star, leg: Leg, neutrinos: bool, capturing: bool) -> Progress:
     """Without `neutrinos`, pure hydrodynamics."""
-    left, steps, outcome = leg.span, 0, Outcome(FINE, 0)
+    left, outcome = leg.span, Outcome(FINE, 0)
     pressure = star.before.energy  # free between steps
     while left > 0 and outcome.code == FINE and star.metric.lapse[0] > leg.least_lapse:
         dt = left / math.ceil(left / sound_step(star.mesh, star.fluid, star.metric))
@@ -83,5 +82,5 @@ def advance_fast(medium: Medium, star: Star, leg: Leg, neutrinos: bool, capturin
             _capture(medium, star.fluid, capturing, pressure)
             _push(star.mesh, star.fluid, star.metric, star.drift, pressure, dt)
             outcome = settle(medium, star.mesh, star.fluid, star.neutrinos, star.metric)
-        left, steps = left - dt, steps + 1
-    return Progress(outcome, leg.span - left, steps)
+        left -= dt
+    return outcome.code, outcome.zone, leg.span - left

@@ -110,10 +110,10 @@ class Simulation:
                 )
             span, to_profile = self._next_leg(until)
             last_lapse = max(_HOPELESS_LAPSE, min(_PLUNGING_LAPSE, _PLUNGE * self._star.metric.lapse[0]))
-            progress = self._advance(Leg(span * KM_PER_SECOND, last_lapse))
-            self._time += progress.elapsed / KM_PER_SECOND
-            if progress.outcome.code != fluid.FINE:
-                raise ConvergenceError(self._complaint(progress.outcome))
+            code, zone, elapsed = self._advance(Leg(span * KM_PER_SECOND, last_lapse))
+            self._time += elapsed / KM_PER_SECOND
+            if code != fluid.FINE:
+                raise ConvergenceError(self._complaint(fluid.Outcome(code, zone)))
             if self._star.metric.lapse[0] <= last_lapse:
                 self._t_black_hole = self._time
             self._look(to_profile)

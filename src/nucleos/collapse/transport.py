@@ -140,7 +140,7 @@ def _find_stress(energies: Array, radiation: Radiation, species: int, v: Array, 
 @entry_point
 def advance(medium: Medium, collisions: Collisions, star: Star, nu: Neutrinos, leg: Leg, species: int) -> Progress:
     mesh, fluid, metric = star.mesh, star.fluid, star.metric
-    left, steps, outcome = leg.span, 0, Outcome(FINE, 0)
+    left, outcome = leg.span, Outcome(FINE, 0)
     while left > 0 and outcome.code == FINE and metric.lapse[0] > leg.least_lapse:
         sound, light = sound_step(mesh, fluid, metric), _HEADROOM * light_step(mesh, metric, nu.groups, nu.frame)
         longest = (
@@ -157,5 +157,5 @@ def advance(medium: Medium, collisions: Collisions, star: Star, nu: Neutrinos, l
             _hand_over(nu.frame, nu.bath.gains, fluid.conserved)
             _find_stress(nu.groups.energies, nu.radiation, species, nu.frame.v, star.neutrinos)
             outcome = settle(medium, mesh, fluid, star.neutrinos, metric)
-        left, steps = left - dt, steps + 1
-    return Progress(outcome, leg.span - left, steps)
+        left -= dt
+    return outcome.code, outcome.zone, leg.span - left
