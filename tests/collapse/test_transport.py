@@ -63,7 +63,7 @@ def test_homogeneous_radiating_sphere(scene):
     for g, depth in depths.items():
         number, flux = nu.radiation.number[0, g] / thermal(nu)[g], nu.radiation.flux[0, g] / thermal(nu)[g]
         luminosity = (1 - (1 - (1 + 2 * depth) * math.exp(-2 * depth)) / (2 * depth**2)) / 4
-        assert (r**2 * flux)[r > 1.2] == pytest.approx(luminosity, rel=0.08)
+        assert (r**2 * flux)[r > 1.2] == pytest.approx(luminosity, rel=0.05)
         assert np.ptp((r**2 * flux)[(r > 1.2) & (r < 2.9)]) < 3e-3 * luminosity
         assert number == pytest.approx([exact_sphere(x, depth) for x in r], abs=0.06)
 
