@@ -28,7 +28,7 @@ def slab(medium, zones, n, T, v=0.0):
 
 
 def exact_shock_tube(gamma, left, right):
-    """A rarefaction and a shock from gas at rest (Marti & Mueller 1994); states are (rho, P). Gives rho(x / t)."""
+    """A rarefaction and a shock from gas at rest; states are (rho, P). Gives rho(x / t)."""
     root = math.sqrt(gamma - 1)
 
     def enthalpy(rho, p):

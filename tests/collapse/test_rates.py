@@ -54,7 +54,7 @@ def test_captures_on_nucleons_balance_absorption(sign, neutrons, protons):
 
 
 def test_inverse_beta_decay_has_its_known_cross_section():
-    """Strumia & Vissani 2003: 6.76e-42 cm^2 at 10 MeV, with radiative corrections of 2% that we lack."""
+    """It is 6.76e-42 cm^2 at 10 MeV, with radiative corrections of 2% that we lack."""
     matter = nucleon_gas(0.1, 1.0, 1e-30, 1e-12)
     assert weak.absorption_on_nucleons(matter, 10.0, -1.0) / 1e5 / 1e27 == pytest.approx(6.76e-42, rel=0.04)
     assert [(weak.weak_magnetism(0.0939565, sign) - 1) * 1e4 for sign in (1, -1)] == pytest.approx(
@@ -81,7 +81,7 @@ def test_bremsstrahlung_emits_its_published_power():
 
 
 def test_pairs_emit_the_power_of_a_hot_plasma():
-    """Dicus 1972: 7 zeta(5) (C_V^2 + C_A^2) G^2 T^9 / 12 pi, for the two neutrinos of a flavour."""
+    """That is 7 zeta(5) (C_V^2 + C_A^2) G^2 T^9 / 12 pi, for the two neutrinos of a flavour."""
     x = np.linspace(0.05, 30, 300)
     power = np.trapezoid(electrons.annihilation_rate(x, np.zeros(1)) * np.exp(-x) * STATES * x**3, x)
     couplings = (2 * weak.SIN2_WEINBERG - 0.5) ** 2 + 0.25

@@ -44,7 +44,7 @@ def thermal(nu):
 
 
 def exact_sphere(r, depth):
-    """The mean intensity in and around a uniform sphere of unit radius (Smit, Cernohorsky & Dullemond 1997)."""
+    """The mean intensity in and around a uniform sphere of unit radius, from the formal solution."""
 
     def intensity(mu):
         half_chord = math.sqrt(max(1 - r**2 * (1 - mu**2), 0))

@@ -62,7 +62,7 @@ def _pad(values: Array, parity: float, padded: Array) -> None:
 
 @vector_kernel
 def _reconstruct(q: Array, shock: Array, inside: Array, outside: Array) -> None:
-    """Fifth-order WENO-Z (Borges et al. 2008) in the zones' index, giving way to minmod in shocks."""
+    """Fifth-order WENO-Z in the zones' index, giving way to minmod in shocks."""
     for i in range(len(shock)):
         a, b, c, d = q[i + 1] - q[i], q[i + 2] - q[i + 1], q[i + 3] - q[i + 2], q[i + 4] - q[i + 3]
         rough_in = 13 / 12 * (b - a) ** 2 + (3 * b - a) ** 2 / 4 + _FLAT
@@ -114,7 +114,7 @@ def _side(state: Primitive, i: int, shift: float) -> _Side:
 
 @vector_kernel
 def solve_riemann(faces: Faces, shift: float) -> None:
-    """HLLC (Mignone & Bodo 2005). It keeps a contact at rest, so that entropy and Ye do not seep through the star."""
+    """Relativistic HLLC. It keeps a contact at rest, so that entropy and Ye do not seep through the star."""
     out = faces.fluxes
     for i in range(len(faces.sound)):
         left, right, sound = _side(faces.inside, i, shift), _side(faces.outside, i, shift), faces.sound[i]

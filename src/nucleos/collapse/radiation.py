@@ -41,6 +41,6 @@ def second_moment(f: float) -> float:
 
 @inline_kernel
 def third_moment(f: float) -> float:
-    """For the same distribution (Just, Obergaulinger & Janka 2015)."""
+    """For the same distribution."""
     x = abs(f)
     return f / 75 * (45 + x * (10 + x * (-12 + x * (-12 + x * (38 + x * (-12 + 18 * x))))))

@@ -85,7 +85,7 @@ def _fill(number: Array, flux: Array, row: Row) -> None:
 
 @vector_kernel
 def _flows(areas: Array, frame: Frame, clearness: Array, dt: float, work: Streams) -> None:
-    """HLL fluxes at the speed of light. Their diffusion of number fades in opaque zones (Audit et al. 2002)."""
+    """HLL fluxes at the speed of light. Their diffusion of number fades in opaque zones."""
     row, number_flow, flux_flow = work.row, work.number_flow, work.flux_flow
     n, f = row.number, row.flux
     for i in range(len(areas)):

@@ -78,7 +78,7 @@ def _unblocked(n: float, T: float) -> float:
 
 @kernel
 def weak_magnetism(energy: float, sign: float) -> float:
-    """With the nucleon's recoil, to all orders (Horowitz 2002). The sign is +1 for neutrinos."""
+    """Horowitz's factor, with the nucleon's recoil to all orders. The sign is +1 for neutrinos."""
     e = energy / NEUTRON_MASS
     vector = 1 + 4 * e + 16 / 3 * e**2 + 8 / 3 * _MAGNETIC * e**2 + 5 / 3 * (1 + 0.4 * e) * (_MAGNETIC * e) ** 2
     axial = AXIAL * (1 + 4 / 3 * e)
