@@ -50,6 +50,12 @@ def _root(
 
 def _run() -> tuple[int, str]:
     """The exit status, and what went wrong."""
+    # Typer inspects every option of every command that it holds, so keep only the one that is asked for.
+    asked = [
+        entry for entry in app.registered_commands if entry.callback and [entry.callback.__name__] == sys.argv[1:2]
+    ]
+    if asked:
+        app.registered_commands, app.registered_groups = asked, []
     try:
         status = app(prog_name="nucleos", standalone_mode=False) or 0
     except NucleosError as error:
@@ -67,7 +73,8 @@ def _run() -> tuple[int, str]:
 def main() -> None:
     # nucleos has its own threads and no large matrices, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing Numba makes so many lasting objects that the usual collections take a fifth of the start.
+    # Importing Numba makes so many lasting objects that the usual collections take a fifth of the start,
+    # and the last one, at the exit, a tenth.
     gc.set_threshold(100_000)
     logging.basicConfig(format="%(message)s")
     # A batch system's request to stop cleans up as Ctrl-C does.
@@ -75,4 +82,5 @@ def main() -> None:
     status, problem = _run()
     if problem:
         print(f"nucleos: {' '.join(problem.split())}", file=sys.stderr)
+    gc.freeze()
     sys.exit(status)
