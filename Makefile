@@ -25,6 +25,7 @@ benchmarks: $(VENV)/.test-tools
 	$(BIN)/python benchmarks/lookup.py
 	$(BIN)/python benchmarks/stars.py
 	$(BIN)/python benchmarks/paper.py
+	$(BIN)/python benchmarks/collapse.py speed
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
