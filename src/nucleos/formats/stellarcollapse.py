@@ -51,7 +51,7 @@ COPIED = {
     "phase": "phase_code",
     "constructions": "constructions",
 }
-_CODES = ("phase", "constructions")
+CODE_DATASETS = ("phase", "constructions")
 
 _UNITS = {
     **dict.fromkeys([*COPIED, "Xn", "Xp"], "1"),
@@ -95,7 +95,7 @@ _GR1D_CONVENTIONS = {
 
 def file_size(nodes: int) -> int:
     """In bytes, but for a few kB of headers."""
-    return nodes * (8 * (len(_UNITS) - len(_CODES)) + len(_CODES))
+    return nodes * (8 * (len(_UNITS) - len(CODE_DATASETS)) + len(CODE_DATASETS))
 
 
 def _logarithm(values: Array, nodes: Nodes, what: str) -> Array:
@@ -158,4 +158,4 @@ def lay_out(
         ):
             file.create_dataset(name, data=values).attrs["units"] = unit
         for name in names:
-            reserve(file, name, shape, np.int8 if name in _CODES else float).attrs["units"] = _UNITS[name]
+            reserve(file, name, shape, np.int8 if name in CODE_DATASETS else float).attrs["units"] = _UNITS[name]

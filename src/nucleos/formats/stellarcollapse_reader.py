@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nucleos.constants import ATOMIC_MASS_UNIT, ELECTRON_MASS, NEUTRON_MASS
 from nucleos.formats import cgs
 from nucleos.formats.hdf5 import Source
-from nucleos.formats.stellarcollapse import COPIED, FORMAT_VERSION
+from nucleos.formats.stellarcollapse import CODE_DATASETS, COPIED, FORMAT_VERSION
 from nucleos.numerics.arrays import Array
 from nucleos.tables.check import euler_residual
 from nucleos.tables.grid import MOST_POINTS_ON_AN_AXIS, is_even
@@ -19,7 +19,6 @@ from nucleos.tables.planes import Plane, Planes, check_size
 
 _AXES = {"ye": "pointsye", "logtemp": "pointstemp", "logrho": "pointsrho"}
 _REQUIRED = "logpress logenergy entropy munu cs2 dedt dpdrhoe dpderho muhat mu_e mu_p mu_n Xa Xh Xn Xp Abar Zbar gamma"
-_CODES = ("phase", "constructions")
 _SHEN_MASS = 938.0  # MeV; the nucleon's mass in the tables of H. Shen
 _RECOGNISED = 0.02  # MeV; the choices among conventions differ by several times this
 _LARGEST_LOGARITHM = 100
@@ -47,7 +46,7 @@ class Reader:
         self._ye, self._log_t, self._log_rho = (self._axis(name, count) for name, count in _AXES.items())
         shape = len(self._ye), len(self._log_t), len(self._log_rho)
         check_size(shape, source.path)
-        extras = [name for name in COPIED if name in source.file and (source.is_ours or name not in _CODES)]
+        extras = [name for name in COPIED if name in source.file and (source.is_ours or name not in CODE_DATASETS)]
         self._fields = {name: source.dataset(name, shape) for name in (*_REQUIRED.split(), *extras)}
         self._shift = source.scalar("energy_shift")
         self._epsilon = source.epsilon("logpress", "logenergy")
@@ -96,7 +95,10 @@ class Reader:
 
     def _convert(self, stored: dict[str, NDArray[Any]], index: int, conventions: Conventions) -> Plane:
         """To MeV and fm, with the energy and the nucleons' potentials counted from the neutron's mass."""
-        raw = {name: values if name in _CODES else values.astype(float, copy=False) for name, values in stored.items()}
+        raw = {
+            name: values if name in CODE_DATASETS else values.astype(float, copy=False)
+            for name, values in stored.items()
+        }
         mass, ye = conventions.baryon_mass, float(self._ye[index])
         density, energy_unit = cgs.density_unit(mass), cgs.energy_unit(mass)
         n, T = 10**self._log_rho / density, 10**self._log_t
