@@ -46,6 +46,12 @@ TEMPERATURE = Range("T", 1e-3, 350.0, "MeV")
 ELECTRON_FRACTION = Range("Ye", 0.001, 0.7)
 
 
+def check_outside(outside: str) -> None:
+    """The keyword that says what a point beyond a range gives."""
+    if outside not in ("raise", "nan"):
+        raise InputError(f'outside must be "raise" or "nan", not {outside!r:.40}')
+
+
 def flat_points(
     bytes_a_point: int = _BYTES_A_POINT, /, **arrays: NDArray[np.float64]
 ) -> tuple[tuple[int, ...], list[NDArray[np.float64]]]:

@@ -11,7 +11,8 @@ from nucleos.collapse import fluid
 from nucleos.collapse.fast import Leg, advance_fast, fitted_ye
 from nucleos.collapse.hydro import Star
 from nucleos.collapse.mesh import Mesh
-from nucleos.collapse.units import GRAVITY, N12, SOLAR_MASS
+from nucleos.collapse.units import N12
+from nucleos.constants import GRAVITY, SOLAR_MASS
 from nucleos.constants import NEUTRON_MASS as MASS
 
 FAR = 1e7  # km; there a shell is a slab

@@ -8,8 +8,8 @@ from scipy.integrate import quad
 
 import nucleos
 from nucleos import InputError, beta_equilibrium
-from nucleos.constants import ELECTRON_MASS, HBAR_C
-from nucleos.stars.particles import MUON_MASS, trapped_neutrinos
+from nucleos.constants import ELECTRON_MASS, HBAR_C, MUON_MASS
+from nucleos.stars.particles import trapped_neutrinos
 
 CONDITIONS = [{}, {"muons": True}, {"T": 8.0}, {"entropy": 1.5}, {"entropy": 1.0, "lepton_fraction": 0.35}]
 

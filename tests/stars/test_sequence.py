@@ -10,8 +10,8 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import nucleos
-from nucleos.constants import NEUTRON_MASS
-from nucleos.stars.star import CURVATURE, love_number
+from nucleos.constants import GRAVITY, NEUTRON_MASS
+from nucleos.stars.star import love_number
 from nucleos.tables.barotrope import Barotrope
 
 
@@ -69,7 +69,7 @@ def test_a_lambda_of_256_comes_from_smoothing_the_sound_speed(published):
 
     With c_s^2 from centred differences, the pion transition's cells lose part of their jump in density.
     """
-    pressure, e = published.pressure * CURVATURE, published.energy_density * CURVATURE
+    pressure, e = published.pressure * GRAVITY, published.energy_density * GRAVITY
     x, star = np.log(pressure), nucleos.neutron_stars(published).at_mass(1.4)
 
     def tidal_deformability(de_dp):
@@ -83,8 +83,8 @@ def test_a_lambda_of_256_comes_from_smoothing_the_sound_speed(published):
             )
 
         shells = star.profile()
-        start = [shells.radius[1], 4 / 3 * np.pi * shells.radius[1] ** 3 * star.central_energy_density * CURVATURE, 2]
-        span = np.log(shells.pressure[1] * CURVATURE), np.log(1e-8 * CURVATURE)
+        start = [shells.radius[1], 4 / 3 * np.pi * shells.radius[1] ** 3 * star.central_energy_density * GRAVITY, 2]
+        span = np.log(shells.pressure[1] * GRAVITY), np.log(1e-8 * GRAVITY)
         r, m, y = solve_ivp(slopes, span, start, rtol=1e-7, atol=1e-14, max_step=0.008).y[:, -1]
         return 2 / 3 * love_number(m / r, y) * (r / m) ** 5
 

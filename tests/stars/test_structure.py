@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import nucleos
-from nucleos.constants import NEUTRON_MASS
-from nucleos.stars.star import CURVATURE, SOLAR_MASS, Structure, love_number
+from nucleos.constants import GRAVITY, NEUTRON_MASS, SOLAR_MASS
+from nucleos.stars.star import Structure, love_number
 from nucleos.stars.transitions import stable
 from nucleos.tables.barotrope import Barotrope
 
@@ -23,7 +23,7 @@ def matter(pressure, energy_density, n=None):
 def polytrope(top=3.0):
     """P = 100 rho^2 in units of G = c = 1 and the solar mass."""
     n = np.geomspace(1e-10, top, 400)
-    pressure = 100 * SOLAR_MASS**2 * CURVATURE * (n * NEUTRON_MASS) ** 2
+    pressure = 100 * SOLAR_MASS**2 * GRAVITY * (n * NEUTRON_MASS) ** 2
     return matter(pressure, n * NEUTRON_MASS + pressure, n)
 
 
@@ -41,7 +41,7 @@ def test_constant_density_is_schwarzschilds_interior(ratio):
     star = Structure(matter(np.r_[0, np.geomspace(1e-3, 1e4, 30)], np.full(31, e))).star(math.log(ratio * e))
     surface_lapse = (1 + ratio) / (1 + 3 * ratio)
     assert compactness(star) == approx((1 - surface_lapse**2) / 2, rel=2e-5)
-    assert star.mass * SOLAR_MASS == approx(4 / 3 * math.pi * star.radius**3 * e * CURVATURE, rel=2e-5)
+    assert star.mass * SOLAR_MASS == approx(4 / 3 * math.pi * star.radius**3 * e * GRAVITY, rel=2e-5)
     shells = star.profile()
     inner = np.sqrt(1 - 2 * compactness(star) * (shells.radius / star.radius) ** 2)
     assert shells.lapse == approx((3 * surface_lapse - inner) / 2, abs=3e-5)
@@ -54,9 +54,7 @@ def test_buchdahls_solution():
         math.log(36 * p_star * beta**2)
     )
     assert compactness(star) == approx(beta, rel=2e-5)
-    assert star.radius == approx(
-        (1 - beta) * math.sqrt(math.pi / (288 * p_star * CURVATURE * (1 - 2 * beta))), rel=2e-5
-    )
+    assert star.radius == approx((1 - beta) * math.sqrt(math.pi / (288 * p_star * GRAVITY * (1 - 2 * beta))), rel=2e-5)
     assert star.central_cs2 == approx(beta / (1 - 5 * beta), rel=1e-3)
 
 
@@ -70,7 +68,7 @@ def test_newtonian_polytrope():
 
 def test_relativistic_polytrope():
     """The test star of numerical relativity, with rho_c = 1.28e-3; and dM = lapse dM_b along the sequence."""
-    structure, centre = Structure(polytrope()), math.log(100 * 1.28e-3**2 / (SOLAR_MASS**2 * CURVATURE))
+    structure, centre = Structure(polytrope()), math.log(100 * 1.28e-3**2 / (SOLAR_MASS**2 * GRAVITY))
     star, before, after = (structure.star(centre + step) for step in (0, -0.02, 0.02))
     assert (star.mass, star.baryon_mass, star.radius / SOLAR_MASS) == approx((1.400, 1.506, 9.586), abs=5e-4)
     slope = (after.mass - before.mass) / (after.baryon_mass - before.baryon_mass)

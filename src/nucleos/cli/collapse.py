@@ -10,15 +10,13 @@ from typing import Annotated
 import typer
 
 from nucleos.cli import options
-from nucleos.cli.common import JsonOption, print_json, print_rows
+from nucleos.cli.common import JsonOption, SourceArgument, print_json, print_rows
 
 _BETWEEN_LINES = {True: 0.2, False: 10.0}  # seconds, on a terminal and in a log
 
 
 def collapse(
-    source: Annotated[
-        str, typer.Argument(metavar="MODEL|FILE", help="A preset's name, the file of a force, or a table.")
-    ],
+    source: SourceArgument,
     progenitor: Annotated[
         str, typer.Option(metavar="NAME|FILE", help="light, heavy, or a star in a .short or KEPLER file.")
     ] = "light",

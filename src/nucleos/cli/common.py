@@ -9,6 +9,9 @@ from typing import Annotated, Any
 import typer
 
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A preset's name, or the file of a force.")]
+SourceArgument = Annotated[
+    str, typer.Argument(metavar="MODEL|FILE", help="A preset's name, the file of a force, or a table.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 

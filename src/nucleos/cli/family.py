@@ -83,9 +83,8 @@ def family(
             else:
                 faults = None if force else _finished(output / name, eos, context.params)
                 if faults is None:
-                    faults = build(eos, output / name, format_named("stellarcollapse"), context.params, executor)[0][
-                        "check"
-                    ]["faults"]
+                    summary, _ = build(eos, output / name, format_named("stellarcollapse"), context.params, executor)
+                    faults = summary["check"]["faults"]
                 row |= {
                     "file": name,
                     **matter_parameters(nuclear_force)._asdict(),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from nucleos.cli import options
-from nucleos.cli.common import ForceOption, ModelArgument
+from nucleos.cli.common import ForceOption, ModelArgument, SourceArgument
 from nucleos.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,7 +27,6 @@ def _ends(flag: str, meaning: str) -> Any:
     return typer.Option(flag, metavar="MIN MAX", help=f"The ends of {meaning}.")
 
 
-SourceArgument = Annotated[str, typer.Argument(metavar="MODEL|FILE", help="A preset, a force's file, or a table.")]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The picture: .png, .pdf or .svg.")]
 FixedT = Annotated[float | None, typer.Option("--t", "--T", help="Draw the n-Ye plane at this temperature in MeV.")]
 FixedYe = Annotated[float | None, typer.Option("--ye", help="Draw the n-T plane at this electron fraction.")]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from nucleos.cli import options
-from nucleos.cli.common import ForceOption, JsonOption, print_json, print_rows
+from nucleos.cli.common import ForceOption, JsonOption, SourceArgument, print_json, print_rows
 from nucleos.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,9 +29,7 @@ _EOS_OPTIONS = (
 
 def star(
     context: typer.Context,
-    source: Annotated[
-        str, typer.Argument(metavar="MODEL|FILE", help="A preset's name, the file of a force, or a table.")
-    ],
+    source: SourceArgument,
     mass: Annotated[
         float | None, typer.Option(metavar="M", help="Describe the star of this many solar masses.  [default: 1.4]")
     ] = None,

@@ -7,7 +7,8 @@ import numpy as np
 from nucleos.collapse.hydro import Star
 from nucleos.collapse.radiation import EMPTY, LEPTON_NUMBER, SPECIES
 from nucleos.collapse.transport import Neutrinos
-from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, BETHE_PER_MEV, FM_PER_KM, KM_PER_SECOND, N12, SOLAR_MASS
+from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, BETHE_PER_MEV, FM_PER_KM, KM_PER_SECOND, N12
+from nucleos.constants import SOLAR_MASS
 from nucleos.numerics.arrays import Array
 from nucleos.tables.table import Table
 

@@ -10,8 +10,8 @@ from nucleos.collapse.fluid import FINE, Conserved, Fluid, Outcome, fill_from_te
 from nucleos.collapse.medium import Medium
 from nucleos.collapse.mesh import Mesh
 from nucleos.collapse.spacetime import Metric, Stress, find_lapse, find_stretch
-from nucleos.collapse.units import FOUR_PI, GRAVITY
-from nucleos.constants import NEUTRON_MASS
+from nucleos.collapse.units import FOUR_PI
+from nucleos.constants import GRAVITY, NEUTRON_MASS
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, kernel, thin_kernel, vector_kernel
 

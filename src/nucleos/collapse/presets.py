@@ -10,8 +10,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from nucleos.collapse.progenitor import EDGE, Progenitor
-from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, FOUR_PI, N12, SOLAR_MASS
-from nucleos.constants import ATOMIC_MASS_UNIT
+from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, FOUR_PI, N12
+from nucleos.constants import ATOMIC_MASS_UNIT, SOLAR_MASS
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
 from nucleos.tables.table import Table

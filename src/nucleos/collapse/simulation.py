@@ -18,8 +18,8 @@ from nucleos.collapse.run import CollapseRun
 from nucleos.collapse.settings import Resolution
 from nucleos.collapse.tabulation import medium_of, targets_of
 from nucleos.collapse.transport import Collisions, Neutrinos, advance
-from nucleos.collapse.units import GRAVITY, KM_PER_SECOND, N12
-from nucleos.constants import NEUTRON_MASS
+from nucleos.collapse.units import KM_PER_SECOND, N12
+from nucleos.constants import GRAVITY, NEUTRON_MASS
 from nucleos.errors import ConvergenceError
 from nucleos.numerics.arrays import Array
 from nucleos.tables.table import Table

@@ -2,14 +2,10 @@
 
 import math
 
-from scipy import constants as _codata
-
-from nucleos.constants import ATOMIC_MASS_UNIT, JOULE_PER_MEV, SPEED_OF_LIGHT
+from nucleos.constants import ATOMIC_MASS_UNIT, GRAVITY, JOULE_PER_MEV, SOLAR_MASS, SPEED_OF_LIGHT
 
 KM_PER_SECOND = SPEED_OF_LIGHT / 1e3
 FM_PER_KM = 1e18
-GRAVITY = _codata.G * JOULE_PER_MEV * 1e51 / SPEED_OF_LIGHT**4  # km^-2 in 1 MeV/fm^3
-SOLAR_MASS = 1.3271244e20 / SPEED_OF_LIGHT**2 / 1e3  # km; the nominal GM of the IAU
 BETHE_PER_MEV = JOULE_PER_MEV / 1e44  # a bethe is 1e44 J, or 1e51 erg
 FOUR_PI = 4 * math.pi
 

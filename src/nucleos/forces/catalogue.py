@@ -24,12 +24,12 @@ def preset_names() -> tuple[str, ...]:
     return tuple(sorted((path.stem for path in _PRESETS.glob("*.toml")), key=str.casefold))
 
 
-def _preset_named(word: str) -> str | None:
+def preset_named(word: str) -> str | None:
     return next((name for name in preset_names() if name.casefold() == word.strip().casefold()), None)
 
 
 def preset_settings(word: str) -> Settings:
-    if (name := _preset_named(word)) is None:
+    if (name := preset_named(word)) is None:
         raise InputError(f"unknown model {word!r}; {suggestion(word, preset_names())}")
     return parse_toml((_PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
 
@@ -37,7 +37,7 @@ def preset_settings(word: str) -> Settings:
 def _is_preset_word(model: PathLike) -> bool:
     """A bare word names a preset, rightly or wrongly, unless it names a file and no preset."""
     looks_like_file = Path(model).suffix or Path(model).name != str(model) or os.path.isfile(model)  # noqa: PTH113
-    return isinstance(model, str) and bool(_preset_named(model) or not looks_like_file)
+    return isinstance(model, str) and bool(preset_named(model) or not looks_like_file)
 
 
 def file_settings(model: PathLike) -> Settings:

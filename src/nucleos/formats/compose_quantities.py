@@ -11,7 +11,7 @@ from nucleos.formats.species import folded, number
 from nucleos.numerics.arrays import Array
 from nucleos.tables.barotrope import Barotrope
 from nucleos.tables.check import euler_residual
-from nucleos.tables.planes import Plane, Planes, with_derivatives
+from nucleos.tables.planes import Plane, Planes, energy_grain, with_derivatives
 from nucleos.tables.table import Fields
 
 Q_NAMES = tuple(f"Q{i}" for i in range(1, 8))
@@ -53,13 +53,14 @@ def thermodynamics(q: Mapping[str, Array], n: Array, mass: float, leptons: bool 
 
 def complete_plane(n: Array, T: Array, ye: float, fields: Fields, precision: float) -> Plane:
     """`precision` is the relative one of the file's numbers."""
-    grain = precision * (abs(fields["energy"]) + 100)  # the energy is a sum of terms as large as the binding
+    grain = energy_grain(fields, precision)
     return Plane(n, T, ye, with_derivatives(n, T, fields), grain, precision, differenced="ds_dt" not in fields)
 
 
 def curve(planes: Planes, electrons: Array | None) -> Barotrope:
     """A file with one T and one Yq is a curve, along which the electrons for each baryon vary."""
-    energy, entropy, pressure = (planes.read(0).fields[name][0] for name in ("energy", "entropy", "pressure"))
+    fields = planes.read(0).fields
+    energy, entropy, pressure = (fields[name][0] for name in ("energy", "entropy", "pressure"))
     ye = np.full(len(planes.n), np.nan) if electrons is None else electrons.ravel()
     T = np.full(len(planes.n), planes.T[0])
     return Barotrope(planes.n, T, ye, energy, entropy, pressure, planes.name, planes.recipe)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from nucleos.matter.nse.ensemble import HEAVIEST_LIGHT_Z
 from nucleos.numerics.arrays import Array
 
 ELECTRON, NEUTRON, PROTON, ALPHA = 0, 10, 11, 4002
 _NAMED = {ELECTRON: "electrons", NEUTRON: "x_n", PROTON: "x_p", ALPHA: "x_alpha"}
 _BARYONS, _QUARKS, _FIRST_NUCLEUS = range(10, 200), range(500, 600), 2000
-_HEAVIEST_LIGHT = 6  # in Z, as in SROEOS
 
 
 class Census:
@@ -24,7 +24,7 @@ class Census:
             self.sums[_NAMED[index]][where] += 4 * y if index == ALPHA else y
         elif index >= _FIRST_NUCLEUS:
             a, z = divmod(index, 1000)
-            self.add_nuclei("light" if z <= _HEAVIEST_LIGHT else "heavy", a, z, y, where)
+            self.add_nuclei("light" if z <= HEAVIEST_LIGHT_Z else "heavy", a, z, y, where)
         elif index in _BARYONS or index in _QUARKS:
             self.sums["x_other"][where] += y / 3 if index in _QUARKS else y
 

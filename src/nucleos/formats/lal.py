@@ -2,16 +2,17 @@
 
 import math
 
+from nucleos.constants import GRAVITY
 from nucleos.files import PathLike
 from nucleos.formats.cold import curve_of, resampled, write_columns
 from nucleos.stars.sequence import survey
-from nucleos.stars.star import CURVATURE, Structure
+from nucleos.stars.star import Structure
 from nucleos.tables.barotrope import Barotrope
 
 _ROWS = 2000  # LALSimulation finds the enthalpy by the trapezoid rule on them
 _SPREAD = 3.0  # rows; with a twelvefold jump in a single row, its Lambda comes out 7% high
 _BEYOND = 3.0  # times the central pressure of the heaviest star
-_PER_M2 = CURVATURE / 1e6
+_PER_M2 = GRAVITY / 1e6
 
 
 def write(barotrope: Barotrope, path: PathLike, overwrite: bool = False) -> None:

@@ -9,7 +9,7 @@ import h5py
 
 from nucleos.errors import InputError
 from nucleos.files import PathLike
-from nucleos.forces.catalogue import preset_names
+from nucleos.forces.catalogue import preset_named
 from nucleos.formats import compose_reader, hdf5, pycompose, stellarcollapse_reader
 from nucleos.tables.barotrope import Barotrope
 from nucleos.tables.check import Report, audit
@@ -38,7 +38,7 @@ def _compose_folder(path: Path) -> Path | None:
 
 def is_table(word: PathLike) -> bool:
     """Whether a command's MODEL|FILE is a table, sound or not, rather than a force."""
-    if isinstance(word, str) and word.strip().casefold() in map(str.casefold, preset_names()):
+    if isinstance(word, str) and preset_named(word):
         return False
     path = Path(word).expanduser()
     if _compose_folder(path) or path.suffix.lower() in (*_HDF5_SUFFIXES, ".athtab"):

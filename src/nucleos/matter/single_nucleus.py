@@ -35,7 +35,7 @@ from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
 
 # The filled fractions at which rods, slabs, tubes and bubbles begin (Lim & Holt 2017).
-_PASTA = (0.20, 0.36, 0.64, 0.80)
+PASTA_ONSETS = (0.20, 0.36, 0.64, 0.80)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _UNBOUND = -2e4  # MeV: an alpha particle with this binding energy never forms
 _RELEASED: Any = np.False_  # for a literal False, Numba would compile the descent a second time
@@ -110,7 +110,7 @@ def _drop_composition(model: DropModel, node: Node, configuration: Configuration
     r = (A / mass_number(n_i, 1.0)) ** (1 / 3)
     nucleus = _Nucleus(x_heavy, A, A * y_i, r, u, float(constructions))
     phase = Phase.NUCLEI.value
-    for onset in _PASTA:
+    for onset in PASTA_ONSETS:
         phase += u >= onset
     return _composition(log_x, gas_mean_field(model.functional, x, gas_volume, node.T), nucleus, phase, node.ye)
 

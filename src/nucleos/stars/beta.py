@@ -56,8 +56,7 @@ def beta_equilibrium(
     muons: in cold matter.
     outside: "raise" or "nan", for a point whose equilibrium lies beyond the source's range of Ye or T.
     """
-    if outside not in ("raise", "nan"):
-        raise InputError(f'outside must be "raise" or "nan", not {outside!r:.40}')
+    limits.check_outside(outside)
     check_conditions(T, entropy, lepton_fraction, muons)
     medium = medium_of(source)
     shape, points = problem(medium, n, T, entropy, lepton_fraction, bool(muons))

@@ -4,12 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import constants
 
-from nucleos.constants import ELECTRON_MASS, HBAR_C
+from nucleos.constants import ELECTRON_MASS, HBAR_C, MUON_MASS
 from nucleos.numerics.arrays import Array
 
-MUON_MASS: float = constants.value("muon mass energy equivalent in MeV")
 NO_HEAT = 1e-15  # MeV; stands for the T = 0 of a table, where a formula divides by T
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas of spin 1/2, over its Fermi momentum cubed

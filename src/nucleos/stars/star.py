@@ -5,17 +5,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import constants
 from scipy.special import hyp2f1
 
-from nucleos.constants import JOULE_PER_MEV, NEUTRON_MASS, SPEED_OF_LIGHT
+from nucleos.constants import GRAVITY, NEUTRON_MASS, SOLAR_MASS
 from nucleos.numerics.arrays import Array
 from nucleos.stars.curve import Curve
 from nucleos.stars.tov import SHELL_FIELDS, Shell, integrate
 from nucleos.tables.barotrope import Barotrope
-
-SOLAR_MASS = 1.3271244e20 / SPEED_OF_LIGHT**2 / 1e3  # km: G M / c^2, from the IAU's nominal G M of 2015
-CURVATURE = JOULE_PER_MEV * 1e45 * constants.G / SPEED_OF_LIGHT**4 * 1e6  # km^-2 in 1 MeV/fm^3
 
 _HAIR = 1e-9  # in ln P; round-off must not put a shell on the wrong side of a jump
 
@@ -83,10 +79,10 @@ class Structure:
     def __init__(self, barotrope: Barotrope) -> None:
         self.curve = Curve(barotrope)
         self._cubics = np.ascontiguousarray(self.curve.coefficients[:, :, :2].transpose(1, 2, 0))
-        self._cubics[:, :, -1] += np.log([CURVATURE, CURVATURE * NEUTRON_MASS])
+        self._cubics[:, :, -1] += np.log([GRAVITY, GRAVITY * NEUTRON_MASS])
 
     def _integrate(self, centres: Any, room: int = 0) -> tuple[Shell, Array, int]:
-        shift, shape = math.log(CURVATURE), np.shape(centres)
+        shift, shape = math.log(GRAVITY), np.shape(centres)
         surfaces, trail = np.empty((SHELL_FIELDS, math.prod(shape))), np.empty((SHELL_FIELDS + 1, room))
         count = integrate(self.curve.log_pressure + shift, self._cubics, np.ravel(centres) + shift, surfaces, trail)
         trail[-1] -= shift

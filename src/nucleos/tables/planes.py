@@ -50,8 +50,7 @@ class Planes:
     def of(cls, table: Table) -> Self:
         def read(index: int) -> Plane:
             fields = {name: values[index] for name, values in table.fields.items()}
-            # The energy is a sum of terms of the size of the nuclear binding, or larger.
-            return Plane(table.n, table.T, table.ye[index], fields, EPSILON * (abs(fields["energy"]) + 100), EPSILON)
+            return Plane(table.n, table.T, table.ye[index], fields, energy_grain(fields, EPSILON), EPSILON)
 
         return cls(table.n, table.T, table.ye, read, table.name, table.recipe)
 
@@ -88,6 +87,11 @@ class Planes:
             return plane._replace(T=plane.T[1:], fields=fields, energy_grain=plane.energy_grain[1:])
 
         return replace(self, T=self.T[1:], read=read)
+
+
+def energy_grain(fields: Fields, precision: float) -> Array:
+    """For numbers of this relative precision. The energy is a sum of terms as large as the nuclear binding, or more."""
+    return precision * (abs(fields["energy"]) + 100)
 
 
 def check_size(shape: tuple[int, int, int], path: str) -> None:

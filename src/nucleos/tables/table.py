@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from nucleos import limits
 from nucleos.errors import InputError
 from nucleos.files import PathLike
 from nucleos.matter.state import State
@@ -70,8 +71,7 @@ class Table:
         given = {key: value for key, value in choices.items() if value is not None}
         if len(given) != 1 or ye is None:
             raise InputError("give n, ye and exactly one of T, energy, entropy and pressure")
-        if outside not in ("raise", "nan"):
-            raise InputError(f'outside must be "raise" or "nan", not {outside!r:.40}')
+        limits.check_outside(outside)
         return self._lookup.state(n, ye, *given.popitem(), strict=outside == "raise")
 
     def save(self, path: PathLike, format: str = "stellarcollapse", *, overwrite: bool = False) -> None:

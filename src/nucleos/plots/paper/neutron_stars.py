@@ -8,12 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from nucleos.constants import SOLAR_MASS
 from nucleos.plots.paper import models
 from nucleos.plots.paper.printed import MODELS, STARS
 from nucleos.plots.paper.report import Claim, Comparison, Entry, Plate, listed, spread
 from nucleos.plots.stars import J0348, J1614, draw_pulsars, draw_sequences
 from nucleos.plots.style import COLOURS
-from nucleos.stars.star import SOLAR_MASS, Star, Structure
+from nucleos.stars.star import Star, Structure
 
 # R_1.4 in km from GW170817, as the paper quotes them.
 _MOST = (12.0, 13.45)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from nucleos.eos import EOS
 from nucleos.matter.component import Phase
+from nucleos.matter.single_nucleus import PASTA_ONSETS
 from nucleos.numerics.arrays import Array
 from nucleos.plots.colour_scale import colour_scale
 from nucleos.plots.cuts import Cut, Window, cut
@@ -37,7 +38,7 @@ _ROWS = {  # each with the top of its colour scale
 }
 
 _SHAPES = {Phase.NUCLEI: HEAVY} | {phase: BY_PHASE[phase] for phase in map(Phase, range(Phase.RODS, Phase.BUBBLES + 1))}
-_SHAPE_EDGES = (0, 0.2, 0.36, 0.64, 0.8, 1)  # in u, as in the paper
+_SHAPE_EDGES = (0, *PASTA_ONSETS, 1)  # in u
 
 
 class Melting(NamedTuple):
