@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import nucleos
+from nucleos.tables.build import workers
 
 
 def test_the_named_grids():
@@ -52,3 +53,10 @@ def test_a_named_grid_ends_where_the_force_turns_unstable(caplog):
     table = nucleos.EOS("SkAPR", nse=False).table("coarse")
     assert 1.2 < 10**table.grid.log_n.high < 1.52
     assert "SkAPR turns mechanically unstable at T = 75.4 MeV above 1.52" in caplog.text
+
+
+def test_threads_run_only_a_little_ahead_of_a_slow_reader():
+    given = []
+    with workers(2, None) as pool:
+        ahead = [len(given) - i for i, _ in enumerate(pool.run(abs, (given.append(k) or k for k in range(200))))]
+    assert len(ahead) == 200 and max(ahead) <= 16

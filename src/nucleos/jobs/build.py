@@ -30,7 +30,7 @@ from nucleos.formats.stellarcollapse import layout
 from nucleos.formats.stellarcollapse.writer import audit_draft, put
 from nucleos.matter.component import Construction, Nodes, Phase
 from nucleos.numerics.arrays import Array
-from nucleos.tables.build import Block, blocks, compute, run, table_recipe, workers
+from nucleos.tables.build import Block, blocks, compute, table_recipe, workers
 from nucleos.tables.grid import Grid
 from nucleos.tables.report import Report
 from nucleos.tables.table import Fields
@@ -212,7 +212,7 @@ def build_in_format(job: Job, path: PathLike, form: Format, overwrite: bool) -> 
         advance(grid.size - sum(block.span.stop - block.span.start for block in todo))
         with (
             workers(threads, executor) as pool,
-            closing(run(partial(_compute_piece, eos, partial(kind.datasets, recipe=recipe)), todo, pool)) as pieces,
+            closing(pool.run(partial(_compute_piece, eos, partial(kind.datasets, recipe=recipe)), todo)) as pieces,
         ):
             _fill(draft, journal, pieces if executor is None else _from_cluster(pieces), advance)
         if in_place:

@@ -34,7 +34,9 @@ from nucleos.version import __version__
 
 MOST_THREADS = 1024
 _BLOCK_NODES = 16_384  # the arrays of a block stay in the processor's cache
+_LARGEST_KEPT = 31 * 2**20  # bytes; glibc takes no notice of 32 MiB or more
 _MOST_IN_FLIGHT = 128  # blocks; enough for a cluster, while their results take at most 0.5 GB
+_IN_FLIGHT_A_THREAD = 6  # enough to work on while the disk is synchronised, and no more for a slow disk to pile up
 
 log = logging.getLogger("nucleos")
 
@@ -79,35 +81,47 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
+def keep_freed_memory() -> None:
+    """Spare the page faults of taking the same arrays from the system for each block or plane.
+
+    glibc keeps twice as much freed memory as the largest allocation that it has got back. This one is never touched.
+    """
+    np.empty(_LARGEST_KEPT, np.uint8)
+
+
+class Workers(NamedTuple):
+    executor: Executor
+    most_in_flight: int
+    """Tasks that are begun, and whose results have not yet been taken."""
+
+    def run(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Generator[tuple[Task, Result], None, None]:
+        """Each task with its result, as it ends. An error or an interrupt cancels the rest."""
+        waiting = iter(tasks)
+        running: dict[Future[Result], Task] = {}
+        try:
+            while True:
+                for task in islice(waiting, self.most_in_flight - len(running)):
+                    running[self.executor.submit(work, task)] = task
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            for future in running:
+                future.cancel()
+
+
 @contextmanager
-def workers(threads: int | None, executor: Executor | None) -> Iterator[Executor]:
+def workers(threads: int | None, executor: Executor | None) -> Iterator[Workers]:
     """The caller's executor, which stays open, or else a pool of threads."""
     if executor is None:
-        with ThreadPoolExecutor(thread_count(threads)) as pool:
-            yield pool
+        keep_freed_memory()
+        with ThreadPoolExecutor(size := thread_count(threads)) as pool:
+            yield Workers(pool, min(_IN_FLIGHT_A_THREAD * size, _MOST_IN_FLIGHT))
     elif threads is not None:
         raise InputError("the workers of a scheduler or an executor have their own threads; leave out one of the two")
     else:
-        yield executor
-
-
-def run(
-    work: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor
-) -> Generator[tuple[Task, Result], None, None]:
-    """Each task with its result, as it ends. An error or an interrupt cancels the rest."""
-    waiting = iter(tasks)
-    running: dict[Future[Result], Task] = {}
-    try:
-        while True:
-            for task in islice(waiting, _MOST_IN_FLIGHT - len(running)):
-                running[executor.submit(work, task)] = task
-            if not running:
-                return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
-    finally:
-        for future in running:
-            future.cancel()
+        yield Workers(executor, _MOST_IN_FLIGHT)
 
 
 def table_recipe(eos: EOS, grid: Grid) -> dict[str, Any]:
@@ -188,7 +202,7 @@ def build_table(eos: EOS, grid: Grid | str | None, threads: int | None, executor
     fields = {name: np.empty(grid.shape, np.int8 if name in CODES else float) for name in names}
     with (
         workers(threads, executor) as pool,
-        closing(run(partial(compute, eos), blocks(grid), pool)) as results,
+        closing(pool.run(partial(compute, eos), blocks(grid))) as results,
     ):
         for block, values in results:
             for name in names:

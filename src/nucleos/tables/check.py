@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from nucleos.constants import NEUTRON_MASS
 from nucleos.matter.component import Construction, Phase
 from nucleos.numerics.arrays import Array
-from nucleos.tables.build import thread_count
+from nucleos.tables.build import keep_freed_memory, thread_count
 from nucleos.tables.first_law import AtYe, across_planes, along_axis
 from nucleos.tables.leptons import has_leptons, plane_with_leptons
 from nucleos.tables.planes import BYTES_A_NODE, USUAL_PRECISION, Plane, Planes, energy_grain
@@ -26,6 +26,7 @@ _EULER = 1e-3, 1e-6  # MeV, and of the largest term; the first allows for other 
 _ALGEBRA = 1e-3  # between fields that follow from one another exactly
 _DERIVATIVE = 1.3  # the factor by which a stored derivative may lie outside the differences beside it
 _SMOOTH = 0.03  # differences judge a derivative only where their logarithms bend by less than this
+_REACH = 3  # over so many steps to each side
 _RESOLVED = 1e5  # and only where they are so many times the round-off
 _LAST_DIGITS = 4  # the units in the last place by which a stored value may err
 _MEMORY = 500e6  # bytes; threads are added only while their planes fit in this
@@ -75,6 +76,7 @@ def audit(planes: Planes, threads: int | None = None) -> Report:
 def _in_order(planes: Planes, threads: int | None) -> Iterator[_Audited]:
     """By rising Ye. The threads run only a little ahead, so that their results do not pile up."""
     affordable = max(1, int(_MEMORY / (BYTES_A_NODE * math.prod(planes.shape[1:]))))
+    keep_freed_memory()
     with ThreadPoolExecutor(size := min(thread_count(threads), affordable)) as pool:
         ahead: deque[Future[_Audited]] = deque()
         for index in range(len(planes.ye)):
@@ -137,15 +139,16 @@ def _drop_ends(plane: Plane) -> NDArray[np.bool_]:
     f = plane.fields
     if "constructions" not in f or "phase_code" not in f:
         return np.zeros(f["energy"][1:].shape, bool)
-    return (f["constructions"][:-1] & Construction.DROP_CONTINUED > 0) & (f["phase_code"][1:] == Phase.UNIFORM)
+    continued = f["constructions"][:-1] & Construction.DROP_CONTINUED.value > 0
+    return continued & (f["phase_code"][1:] == Phase.UNIFORM.value)
 
 
 def _values(plane: Plane) -> Iterator[Test]:
     f, cold = plane.fields, plane.T[:, None] == 0
     broken = np.zeros(f["energy"].shape, np.int8)
     for name, values in f.items():
-        if not (plane.differenced and name in _DERIVED) and name != "ye":
-            broken += ~np.isfinite(values)
+        if not (plane.differenced and name in _DERIVED) and name != "ye" and not (finite := np.isfinite(values)).all():
+            broken += ~finite
     yield Test("finite", "a value is not finite", broken > 0, broken)
     for name, meaning, may_vanish in (
         ("pressure", "the pressure", False),
@@ -153,7 +156,7 @@ def _values(plane: Plane) -> Iterator[Test]:
         ("cs2", "c_s^2", False),
         ("ds_dt", "the heat capacity", cold),
     ):
-        fails = (f[name] < 0) | ((f[name] == 0) > may_vanish)
+        fails = (f[name] < 0) | ((f[name] == 0) > may_vanish) if np.any(may_vanish) else f[name] <= 0
         yield Test(f"{name}_positive", f"{meaning} is not positive", fails, f[name])
     yield Test("causal", "sound is faster than light", f["cs2"] >= 1, f["cs2"] - 1, is_fault=False)
 
@@ -162,24 +165,29 @@ def _order(plane: Plane) -> Iterator[Test]:
     """A step is counted at its lower node. It may be flat only where the file's digits cannot show the rise."""
     f, T = plane.fields, plane.T[:, None]
     energy, entropy, pressure = f["energy"], f["entropy"], f["pressure"]
-    least_rise = np.minimum(f["ds_dt"][:-1], f["ds_dt"][1:]) * np.diff(T, axis=0)
-    tests: tuple[tuple[str, Array, Array, Array], ...] = (
-        ("energy", energy, least_rise * T[:-1], plane.energy_grain[1:]),
-        ("entropy", entropy, least_rise, plane.relative_grain * abs(entropy[1:])),
-    )
-    for name, values, expected, grain in tests:
+    for name, values, weight in (("energy", energy, T[:-1]), ("entropy", entropy, 1.0)):
         step = np.diff(values, axis=0)
-        fails = (step < 0) | ((step == 0) & ~((expected > 0) & (expected < _LAST_DIGITS * grain)))
+        fails = step < 0
+        if (flat := step == 0).any():
+            expected = np.minimum(f["ds_dt"][:-1], f["ds_dt"][1:]) * np.diff(T, axis=0) * weight
+            grain = plane.energy_grain[1:] if name == "energy" else plane.relative_grain * abs(entropy[1:])
+            fails |= flat & ~((expected > 0) & (expected < _LAST_DIGITS * grain))
         yield Test(f"{name}_rises", f"the {name} does not rise with T", fails, step)
 
     step = np.diff(pressure, axis=1) / pressure[:, 1:]
     yield Test("pressure_rises", "the pressure falls with density", step < -_LAST_DIGITS * plane.relative_grain, step)
 
-    # A code that inverts e(T) may land on any T at which the column has this energy.
+    overlap = _overlap(energy)
+    yield Test("round_trip", "T cannot be recovered from the energy", overlap > 0, overlap)
+
+
+def _overlap(energy: Array) -> Array:
+    """A code that inverts e(T) may land on any T at which the column has this energy."""
+    if (energy[1:] >= energy[:-1]).all():
+        return np.zeros_like(energy, np.int8)
     highest_before = np.fmax.accumulate(energy, axis=0)
     lowest_after = np.fmin.accumulate(energy[::-1], axis=0)[::-1]
-    overlap = np.maximum(highest_before - energy, energy - lowest_after)
-    yield Test("round_trip", "T cannot be recovered from the energy", overlap > 0, overlap)
+    return np.maximum(highest_before - energy, energy - lowest_after)
 
 
 def euler_residual(plane: Plane) -> tuple[Array, Array]:
@@ -231,18 +239,21 @@ def _potentials(plane: Plane) -> Iterator[Test]:
 def _against_differences(values: Array, x: Array, stored: Array, grain: Array) -> Array:
     """Along the first axis, the factor by which `stored` lies outside the slopes on either side of its node.
 
-    It is 1 where the values themselves are not smooth, as at a change of phase, or are not resolved.
+    It is 0 where that is within `_DERIVATIVE`, and where the values themselves are not smooth, as at a change of
+    phase, or are not resolved. Those two are asked only of the few nodes that are outside.
     """
-    factor = np.ones_like(values)
-    if len(x) >= 7:
+    factor = np.zeros_like(values)
+    if len(x) > 2 * _REACH:
         steps = np.diff(values, axis=0)
         slopes = steps / np.diff(x)[:, None]
-        usable = steps > _RESOLVED * np.broadcast_to(grain, values.shape)[1:]
-        smooth = (abs(np.diff(np.log(slopes), 2, axis=0)) < _SMOOTH) & usable[1:-1]
-        smooth = smooth[:-3] & smooth[1:-2] & smooth[2:-1] & smooth[3:]
-        before, after, middle = slopes[2:-3], slopes[3:-2], abs(stored[3:-3])
+        before, after = slopes[_REACH - 1 : -_REACH], slopes[_REACH : 1 - _REACH]
+        middle = abs(stored[_REACH:-_REACH])
         outside = np.maximum(np.minimum(before, after) / middle, middle / np.maximum(before, after))
-        factor[3:-3] = np.where(smooth, outside, 1.0)
+        i, j = np.divmod(np.flatnonzero(outside > _DERIVATIVE), values.shape[1])
+        around = i + np.arange(2 * _REACH)[:, None]
+        usable = steps[around[1:-1], j] > _RESOLVED * np.broadcast_to(grain, values.shape)[around[2:], j]
+        smooth = (abs(np.diff(np.log(slopes[around, j]), 2, axis=0)) < _SMOOTH) & usable
+        factor[i + _REACH, j] = np.where(smooth.all(axis=0), outside[i, j], 0.0)
     return factor
 
 
@@ -259,24 +270,26 @@ def _derivatives(plane: Plane) -> Iterator[Test]:
     narrow = np.zeros(f["energy"].shape, bool)
     if "phase_code" in f:
         phase = f["phase_code"]
-        narrow = np.isin(phase, (Phase.MIXED, Phase.PION_MIXED))
-        narrow[:-1] |= (phase[1:] == Phase.UNIFORM) & (phase[:-1] != Phase.UNIFORM)
+        narrow = (phase == Phase.MIXED.value) | (phase == Phase.PION_MIXED.value)
+        narrow[:-1] |= (phase[1:] == Phase.UNIFORM.value) & (phase[:-1] != Phase.UNIFORM.value)
     grain, T = plane.relative_grain * f["pressure"], plane.T
     by_t = _against_differences(f["energy"], T, f["ds_dt"] * T[:, None], plane.energy_grain)
-    for name, meaning, factor in (
-        ("dedt", "de/dT", by_t),
-        ("dpdt", "dP/dT", _in_pairs(_against_differences(f["pressure"], T, f["dp_dt"], grain))),
-        ("dpdn", "dP/dn", _in_pairs(_against_differences(f["pressure"].T, plane.n, f["dp_dn"].T, grain.T)).T),
+    p_by_t = _against_differences(f["pressure"], T, f["dp_dt"], grain)
+    p_by_n = _against_differences(f["pressure"].T, plane.n, f["dp_dn"].T, grain.T)
+    for name, meaning, off, factor in (
+        ("dedt", "de/dT", by_t > 0, by_t),
+        ("dpdt", "dP/dT", _in_pairs(p_by_t > 0), p_by_t),
+        ("dpdn", "dP/dn", _in_pairs(p_by_n > 0).T, p_by_n.T),
     ):
-        fails = (factor > _DERIVATIVE) & ~narrow
-        yield Test(name, f"the stored {meaning} is off the table's differences (factor)", fails, factor)
+        yield Test(name, f"the stored {meaning} is off the table's differences (factor)", off & ~narrow, factor)
 
 
-def _in_pairs(factor: Array) -> Array:
+def _in_pairs(fails: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Keep only failures that have a failing neighbour.
 
     Cold nuclei change species within a thousandth of the density, and a lone node may sit in such a change.
     A lone wrong derivative of the pressure shows in the test of the sound speed.
     """
-    padded = np.pad(factor, ((1, 1), (0, 0)), constant_values=1.0)
-    return np.where(np.maximum(padded[:-2], padded[2:]) > _DERIVATIVE, factor, 1.0)
+    paired = np.zeros_like(fails)
+    paired[1:-1] = fails[1:-1] & (fails[:-2] | fails[2:])
+    return paired

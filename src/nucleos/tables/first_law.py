@@ -37,8 +37,8 @@ def _beyond(offset: Floats, allowed: Floats | float) -> Floats:
 
 def _faults(of_ends: Floats, before: Floats, of_trapezoid: Floats, after: Floats) -> Floats:
     """The offset of each step that fails in either way, and else 0."""
-    persists = (np.sign(before) * of_trapezoid > 0) & (np.sign(after) * of_trapezoid > 0)
-    return np.where(persists, of_trapezoid, of_ends)
+    above, below = (before > 0) & (of_trapezoid > 0) & (after > 0), (before < 0) & (of_trapezoid < 0) & (after < 0)
+    return np.where(persists, of_trapezoid, of_ends) if (persists := above | below).any() else of_ends
 
 
 def _bend(means: Floats, x: Floats) -> Floats:

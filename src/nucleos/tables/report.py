@@ -109,7 +109,8 @@ class Test(NamedTuple):
         """`coordinates` broadcast to the nodes. A test of steps counts each at its lower node."""
         finding = Finding(self.name, self.meaning, self.is_fault)
         if self.fails.any():
-            nodes, shape = np.nonzero(self.fails), np.broadcast(*coordinates.values()).shape
+            nodes = np.unravel_index(np.flatnonzero(self.fails), self.fails.shape)  # far quicker than nonzero
+            shape = np.broadcast(*coordinates.values()).shape
             by = np.nan_to_num(np.abs(self.by[nodes]), nan=0.0).astype(float)
             axes = {axis: np.broadcast_to(values, shape)[nodes] for axis, values in coordinates.items()}
             finding.count = len(by)
@@ -119,4 +120,6 @@ class Test(NamedTuple):
 
 
 def least_finite(values: Array) -> float | None:
+    if values.size and np.isfinite(least := values.min()):
+        return float(least)
     return float(finite.min()) if (finite := values[np.isfinite(values)]).size else None

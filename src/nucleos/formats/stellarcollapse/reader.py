@@ -144,7 +144,8 @@ class Reader:
         fields = {name: raw[dataset] for dataset, name in self._copied.items()}
         fields |= {"x_n": raw["Xn"], "x_p": raw["Xp"], "muhat": raw["muhat"], "munu": raw["munu"]}
         for name, absent in (("x_light", 0.0), ("a_light", 1.0), ("z_light", ye)):
-            fields.setdefault(name, np.full(raw["Xn"].shape, absent))
+            if name not in fields:
+                fields[name] = np.full(raw["Xn"].shape, absent)
         fields = without_derived(with_totals(fields, ye), self._recipe)
         for name in ("mu_n", "mu_p"):
             fields[name] = fields[name] + (conventions.potentials_count_from - NEUTRON_MASS)
