@@ -6,7 +6,6 @@ Run: python benchmarks/convergence.py [MODEL ...]   (about two minutes a model)
 import math
 import sys
 
-import numba
 import numpy as np
 
 import nucleos
@@ -14,7 +13,7 @@ from nucleos.matter.component import Node
 from nucleos.matter.drop.cell import Configuration, DropModel
 from nucleos.matter.drop.descent import MINIMUM, descend
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import OPTIONS
+from nucleos.numerics.compiler import entry_point
 
 POINTS = 100_000
 HARD_POINTS, STARTS = 20_000, 30
@@ -52,7 +51,7 @@ def random_points(eos: nucleos.EOS, random: np.random.Generator) -> None:
     print(f"  {POINTS:,} random points: {closure(vars(state), state.ye)}")
 
 
-@numba.njit(**OPTIONS)
+@entry_point
 def lowest_of(model: DropModel, points: Array, starts: Array, lowest: Array) -> None:
     for i in range(len(points)):
         n, T, ye = points[i, 0], points[i, 1], points[i, 2]

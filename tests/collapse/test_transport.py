@@ -2,7 +2,6 @@
 
 import math
 
-import numba
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -12,12 +11,12 @@ from nucleos.collapse.hydro.step import Core
 from nucleos.collapse.transport.frame import follow
 from nucleos.collapse.transport.radiation import second_moment, third_moment
 from nucleos.collapse.transport.step import Neutrinos, radiate
-from nucleos.numerics.compiler import OPTIONS
+from nucleos.numerics.compiler import entry_point
 
 GROUPS, T = 12, 8.0
 
 
-@numba.njit(**OPTIONS)
+@entry_point
 def _shine(mesh, metric, drift, nu, dt, steps):
     for _ in range(steps):
         follow(mesh, metric, drift, dt, nu.frame)

@@ -22,10 +22,8 @@ import llvmlite
 import numba
 import platformdirs
 import scipy
-from numba.core.base import BaseContext
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
+
+from nucleos.numerics.machine.loader import ObjectCode, target
 
 log = logging.getLogger("nucleos")
 
@@ -121,29 +119,33 @@ def generated_module(folder: Path | None, key: str, source: Callable[[], str]) -
             _write(folder / f"{name}.source", text)
     module = ModuleType(name)
     exec(compile(text, f"<{name}>", "exec"), vars(module))
-    sys.modules[name] = module  # cached machine code finds its module by name
+    sys.modules[name] = module  # Numba looks for a function's module by name
     return module
 
 
-class MachineCodeCache(NullCache):  # type: ignore[misc]
-    """The machine code of one function, with the two methods by which Numba asks for it and hands it over."""
+def object_code(
+    folder: Path | None, function: Callable[..., object], arguments: object, build: Callable[[], ObjectCode]
+) -> ObjectCode:
+    """The machine code of a function, for such `arguments` and this processor. `build` makes it if it is missing."""
+    if folder is None:
+        return build()
+    assert isinstance(function, FunctionType)
+    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    source = Path(function.__code__.co_filename)  # the folder's name covers only our own sources
+    text = source.read_bytes() if source.is_file() else b""
+    identity = function.__module__, function.__qualname__, function.__code__.co_firstlineno, _pickled(closure), text
+    path = folder / f"{function.__name__}-{_name_for(identity, arguments, target())}"
+    if (content := _read(path)) is not None:
+        return ObjectCode(*pickle.loads(content))
+    code = build()
+    if not code.holds_addresses:
+        _write(path, pickle.dumps(tuple(code)))
+    return code
 
-    def __init__(self, folder: Path, function: FunctionType) -> None:
-        self._folder, self._function = folder, function
 
-    def _path(self, signature: object, context: BaseContext) -> Path:
-        function = self._function
-        closure = dumps([cell.cell_contents for cell in function.__closure__ or ()])
-        source = Path(function.__code__.co_filename)  # the folder's name covers only our own sources
-        text = source.read_bytes() if source.is_file() else b""
-        identity = function.__module__, function.__qualname__, function.__code__.co_firstlineno, closure, text
-        return self._folder / f"{function.__name__}-{_name_for(identity, signature, context.codegen().magic_tuple())}"
+def _pickled(closure: list[object]) -> bytes:
+    if not closure:
+        return b""
+    from numba.core.serialize import dumps  # unlike pickle's, it takes local functions
 
-    def load_overload(self, signature: object, context: BaseContext) -> CompileResult | None:
-        context.refresh()
-        content = _read(self._path(signature, context))
-        return None if content is None else CompileResult._rebuild(context, *pickle.loads(content))
-
-    def save_overload(self, signature: object, result: CompileResult) -> None:
-        if not result.library.has_dynamic_globals:  # those are addresses in this process
-            _write(self._path(signature, result.target_context), dumps(result._reduce()))
+    return dumps(closure)

@@ -1,20 +1,20 @@
-"""How kernels are compiled with Numba."""
+"""The decorators that make kernels. `nucleos.numerics.machine` compiles them, with Numba and LLVM."""
 
+import ctypes
 import logging
+import pickle
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, update_wrapper
 from pathlib import Path
-from types import FunctionType
-from typing import Generic, ParamSpec, TypeVar
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.core.ccallback import CFunc
-from numba.core.dispatcher import Dispatcher
-from numba.core.typing.templates import Signature, infer_global
+from numba.core.typing.templates import Signature
 
-from nucleos.numerics.cache import MachineCodeCache, cache_folder
+from nucleos.numerics.cache import cache_folder, object_code
+from nucleos.numerics.machine.kinds import TupleKind, classes_and_dtypes, differences, kind_of
+from nucleos.numerics.machine.loader import ObjectCode, load
+from nucleos.numerics.machine.registry import RECIPES, Function, Options, Recipe
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -25,51 +25,38 @@ log = logging.getLogger("nucleos")
 # Kernels allocate nothing, so they also do without Numba's reference counting.
 OPTIONS: dict[str, object] = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "_nrt": False}
 _VECTOR_OPTIONS = OPTIONS | {"fastmath": {"contract", "arcp", "reassoc", "nnan", "nsz"}}
+INLINE = {"forceinline": True}
 
+_Gateway = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
 _lock = threading.RLock()
-_dispatchers: list[Dispatcher] = []
 
 
-def _register(function: Callable[P, R], options: Mapping[str, object]) -> Callable[P, R]:
-    """Numba's own `register_jitable` would compile a function again for each kind of caller."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
-    _dispatchers.append(dispatcher)  # the type holds only a weak reference
-    infer_global(function, numba.types.Dispatcher(dispatcher))
+def register(
+    function: Callable[P, R], options: Options, select: Callable[..., Function] | None = None
+) -> Callable[P, R]:
+    """In a kernel, a call of `function` runs what `select` returns for the types of the arguments, or else itself."""
+    RECIPES[function] = Recipe(select or (lambda *_: function), options)
     return function
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Let kernels call a function. From Python it stays plain Python, for numbers, arrays and symbols alike."""
-    return _register(function, OPTIONS)
+    return register(function, OPTIONS)
 
 
 def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel that meets no NaN, and whose sums may be reordered, so that they run on vector instructions."""
-    return _register(function, _VECTOR_OPTIONS)
+    return register(function, _VECTOR_OPTIONS)
 
 
 def inline_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A vector kernel that becomes part of its caller."""
-    return _register(function, _VECTOR_OPTIONS | {"forceinline": True})
+    return register(function, _VECTOR_OPTIONS | INLINE)
 
 
 def thin_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """A kernel with one caller, around large callees. Compiled apart, it would optimise them all once more."""
-    return numba.njit(inline="always", **OPTIONS)(function)
-
-
-def compile_callback(folder: Path | None, function: Callable[..., None], signature: Signature) -> CFunc:
-    """Machine code that kernels call by its `address`. It is kept in `folder`, if there is one."""
-    callback = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(OPTIONS))
-    _keep_in(folder, callback, function)
-    callback.compile()
-    return callback
-
-
-def _keep_in(folder: Path | None, compiled: Dispatcher | CFunc, function: object) -> None:
-    if folder is not None:
-        assert isinstance(function, FunctionType)
-        compiled._cache = MachineCodeCache(folder, function)  # type: ignore[union-attr]
+    """A plain kernel that becomes part of its caller."""
+    return register(function, OPTIONS | INLINE)
 
 
 @cache
@@ -77,33 +64,59 @@ def announce_compilation() -> None:
     log.warning("Compiling for this machine. That takes up to a minute, once; the result is cached.")
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        announce_compilation()
+class Callback(NamedTuple):
+    """A function that kernels call by its address, which never expires."""
 
-    def on_end(self, _: object) -> None:
-        pass
+    address: int
+
+
+def compile_callback(folder: Path | None, function: Callable[..., Any], signature: Signature) -> Callback:
+    """The machine code is kept in `folder`, if there is one."""
+
+    def build() -> ObjectCode:
+        from nucleos.numerics.machine import backend
+
+        return backend.for_c(function, signature, OPTIONS)
+
+    with _lock:
+        return Callback(load(object_code(folder, function, signature, build)))
 
 
 class entry_point(Generic[P, R]):
-    """A kernel that Python calls. It is cached on disk and runs without the interpreter lock."""
+    """A kernel that Python calls, with no keywords. It is cached on disk and runs without the interpreter lock.
+
+    The first call fixes the kinds of the arguments: others are a bug, not a reason to compile again.
+    """
 
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
-        self._dispatcher: Dispatcher | None = None
+        self._gateway: Callable[[object, object], Any] | None = None
         update_wrapper(self, function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        dispatcher = self._load(args) if self._dispatcher is None else self._dispatcher
-        return dispatcher(*args, **kwargs)
+        if kwargs:
+            raise TypeError(f"{self._function.__name__} takes no keywords")
+        result = (self._gateway or self._load(args))(args, self._expected)
+        if result is self._expected:
+            found = "; ".join(differences(self._kinds, kind_of(args), "args")) or "an array is not aligned"
+            raise TypeError(f"{self._function.__name__} was compiled for other arguments: {found}")
+        if type(result) is bytes:
+            exception, arguments, _ = pickle.loads(result)
+            raise exception(*arguments or ())
+        return result
 
-    def _load(self, args: tuple[object, ...]) -> Dispatcher:
-        with _lock, event.install_listener("numba:compile", _Announcer()):
-            if self._dispatcher is None:
-                dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(self._function)
-                _keep_in(cache_folder(self._function.__module__, __name__), dispatcher, self._function)
-                dispatcher.compile(tuple(numba.typeof(arg) for arg in args))
-                # One signature only: arguments of another type are a bug, not a reason to compile again.
-                dispatcher.disable_compile()
-                self._dispatcher = dispatcher
-            return self._dispatcher
+    def _load(self, args: tuple[object, ...]) -> Callable[[object, object], Any]:
+        function, kinds = self._function, cast(TupleKind, kind_of(args))
+
+        def build() -> ObjectCode:
+            from nucleos.numerics.machine import backend
+
+            announce_compilation()
+            return backend.for_python(function, kinds, OPTIONS)
+
+        with _lock:
+            if self._gateway is None:
+                self._kinds, self._expected = kinds, tuple(classes_and_dtypes(kinds))
+                folder = cache_folder(function.__module__, __name__)
+                self._gateway = _Gateway(load(object_code(folder, function, kinds, build)))
+            return self._gateway

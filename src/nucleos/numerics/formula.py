@@ -12,9 +12,8 @@ from numbers import Real
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numba
-from numba.extending import overload
 
-from nucleos.numerics.compiler import OPTIONS
+from nucleos.numerics.compiler import INLINE, OPTIONS, register
 
 Expr: TypeAlias = Any
 """A SymPy expression, or a number."""
@@ -57,7 +56,13 @@ def primitive(outputs: int = 1) -> Callable[[Callable[..., Any]], Callable[..., 
 def _differentiable(
     function: Callable[..., Any], implementation: Callable[..., Callable[..., Any]], outputs: int
 ) -> Callable[..., Any]:
-    compiled = cache(lambda *types: numba.njit(**OPTIONS)(implementation(*types)))
+    @cache
+    def compiled(*types: numba.types.Type) -> Callable[..., Any]:
+        from nucleos.numerics.machine.frontend import declare_kernels
+
+        chosen = implementation(*types)
+        declare_kernels()
+        return numba.njit(**OPTIONS)(chosen)
 
     @wraps(function)
     def call(*args: Any) -> Any:
@@ -67,11 +72,7 @@ def _differentiable(
 
         return trace_call(call, args, outputs)
 
-    def select(*argument_types: numba.types.Type) -> Callable[..., Any]:
-        return implementation(*map(numba.types.unliteral, argument_types))
-
-    overload(call, jit_options=OPTIONS | {"forceinline": True}, strict=False)(select)
-    return call
+    return register(call, OPTIONS | INLINE, implementation)
 
 
 def variable_positions(function: Callable[..., Any]) -> list[int]:

@@ -5,9 +5,8 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from numba import types
-from numba.extending import overload
 
-from nucleos.numerics.compiler import OPTIONS
+from nucleos.numerics.compiler import OPTIONS, register
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -26,6 +25,4 @@ def polymorphic(declaration: Callable[P, R]) -> Callable[P, R]:
     def select(model: types.BaseNamedTuple, *_: types.Type) -> Callable[P, R]:
         return getattr(model.instance_class, declaration.__name__)
 
-    options = OPTIONS | {"no_cfunc_wrapper": True}
-    overload(call, jit_options=options, strict=False)(select)
-    return call
+    return register(call, OPTIONS, select)

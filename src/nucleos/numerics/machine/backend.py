@@ -1,0 +1,61 @@
+"""From a function and all that it calls to one object file, which is optimised as a whole."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import Signature
+
+from nucleos.numerics.machine import gateway
+from nucleos.numerics.machine.frontend import Unit, translate
+from nucleos.numerics.machine.kinds import TupleKind
+from nucleos.numerics.machine.loader import START, ObjectCode
+from nucleos.numerics.machine.registry import Function, Options
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """Compiling makes millions of objects, nearly all of which last, so the garbage collector would search in vain."""
+    with global_compiler_lock:
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if was_enabled:
+                gc.enable()
+
+
+def for_python(function: Function, arguments: TupleKind, options: Options) -> ObjectCode:
+    with _compiling():
+        unit = translate(function, [gateway.numba_type(kind) for kind in arguments.items], options)
+        return _object_code(unit, gateway.for_python(cpu_target.target_context, unit.descriptor, arguments))
+
+
+def for_c(function: Function, signature: Signature, options: Options) -> ObjectCode:
+    with _compiling():
+        unit = translate(function, signature.args, options, signature.return_type)
+        return _object_code(unit, gateway.for_c(cpu_target.target_context, unit.descriptor))
+
+
+def _object_code(unit: Unit, entrance: ir.Module) -> ObjectCode:
+    """Only `START` is exported, so the code is the same whatever else the process has compiled or loaded."""
+    codegen, module = cpu_target.target_context.codegen(), unit.linked()
+    module.link_in(llvm.parse_assembly(str(entrance)))
+    holds_addresses = any(value.name.startswith("numba.dynamic.globals") for value in module.global_variables)
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name != START:
+            value.linkage = "internal"
+    module.verify()
+    passes = codegen._module_pass_manager()
+    if isinstance(passes, tuple):  # since Numba 0.62, with the builder that runs them
+        passes[0].run(module, passes[1])
+    else:
+        passes.run(module)
+    names = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]
+    needs = tuple(name for name in names if not name.startswith("llvm."))
+    return ObjectCode(codegen._tm.emit_object(module), needs, holds_addresses)

@@ -1,0 +1,17 @@
+"""The functions that kernels may call, and what each of them compiles."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+Function: TypeAlias = Callable[..., Any]
+Options: TypeAlias = Mapping[str, object]
+
+
+class Recipe(NamedTuple):
+    """`select` is given the Numba types of a call's arguments, and returns the Python function to compile for them."""
+
+    select: Callable[..., Function]
+    options: Options
+
+
+RECIPES: dict[Function, Recipe] = {}
