@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -71,3 +73,9 @@ def test_a_force_without_gradient_terms_needs_given_parameters():
 def test_recomputing_changes_the_eos():
     assert nucleos.EOS("SkAPR").force.tension.sigma_s == 1.31
     assert nucleos.EOS("SkAPR", surface="woods-saxon").force.tension.sigma_s == pytest.approx(1.115, rel=0.005)
+
+
+def test_the_fit_does_not_magnify_round_off():
+    force = nucleos.fit_skyrme()
+    other = replace(force, q_nn=np.nextafter(force.q_nn, np.inf))
+    assert nucleos.EOS(other).force.tension == pytest.approx(nucleos.nuclear_surface(force).parameters.tension, 1e-8)

@@ -31,7 +31,7 @@ from nucleos.tables.grid import Grid
 
 _STAR_COLUMNS = ("m_max", "r_14", "lambda_14")
 _SAME_INPUT = 1e-8  # a force that is fitted again agrees to round-off, which its linear system magnifies to 1e-9
-_SAME_FIT = 1e-5  # a surface or an onset that is computed again agrees to its solver's tolerance
+_SAME_FIT = 1e-4  # a computed surface or onset; in the first release's fit, round-off moved q by up to 2e-5
 _COMPUTED = ("surface", "causal_end", "refined_drop")
 
 log = logging.getLogger("nucleos")

@@ -1,21 +1,29 @@
 """The critical temperature at fixed proton fraction (equation :eq:`critical-point` of the manual), and its fit."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nucleos.errors import InputError
 from nucleos.forces.compiled import compile_force
 from nucleos.forces.force import CriticalCurve, Force
-from nucleos.forces.nucleons import nucleons
+from nucleos.forces.functional import Functional
+from nucleos.forces.nucleons import pressure_slope
 from nucleos.forces.soundness import saturation_density
-from nucleos.numerics.arrays import Array
+from nucleos.numerics.arrays import Array, at_points
+from nucleos.numerics.compiler import entry_point, kernel
 
 # The coefficients depend much on this choice; with it they are those of the tables of SROEOS.
 FITTED_Y = np.linspace(0.5, 0.0, 101)
 
-_BRACKETS = np.arange(0.0, 65.0, 8.0)  # MeV; up to four times any known critical temperature
+_BRACKET, _HOTTEST = 8.0, 64.0  # MeV; brackets this wide are tried up to four times any known critical temperature
 _GRAIN = 2.0**-26  # MeV; T_c is rounded to this, so that a table's recipe does not depend on the root finder's steps
-_DENSITIES = np.linspace(0.1, 0.7, 13)  # of n_sat; the critical density is near a third
+_TOLERANCE = 1e-4 * _GRAIN  # so the rounding seldom depends on them either
+_MAX_STEPS = 100  # enough to bisect a bracket down to the tolerance twice over
+# Of n_sat. The first pass spans 0.1 to 0.7, for the critical density is near a third.
+_MIDDLE, _SPACING = 0.4, 0.05
+_SAMPLES, _PASSES = 6, 4  # to each side of the lowest so far; each pass looks as many times closer
 
 
 def critical_temperatures(force: Force, y: ArrayLike) -> Array:
@@ -23,26 +31,62 @@ def critical_temperatures(force: Force, y: ArrayLike) -> Array:
 
     Still hotter matter may be unstable again, where an effective mass grows with the density.
     """
-    from scipy.optimize.elementwise import find_root
+    root = at_points(_critical_temperatures, 1, compile_force(force), saturation_density(force), y)[0]
+    return np.asarray((root // _GRAIN + 0.5) * _GRAIN)
 
-    functional, n_sat = compile_force(force), saturation_density(force)
 
-    def least_slope(T: Array, fractions: Array) -> Array:
-        n = np.tile(_DENSITIES * n_sat, (len(T), 1))
-        for _ in range(4):  # each pass looks six times closer around the lowest
-            slopes = nucleons(functional, n, fractions[:, None], T[:, None]).dp_dn
-            n = np.take_along_axis(n, slopes.argmin(axis=1)[:, None], 1) + (n - n[:, 6:7]) / 6
-        return slopes.min(axis=1)
+@kernel
+def _least_slope(functional: Functional, n_sat: float, y: float, T: float) -> tuple[float, float]:
+    """The least dP/dn, and its density."""
+    least, at, spacing = math.inf, _MIDDLE * n_sat, _SPACING * n_sat
+    for _ in range(_PASSES):
+        middle = at
+        for k in range(-_SAMPLES, _SAMPLES + 1):
+            slope = pressure_slope(functional, middle + k * spacing, y, T)
+            if math.isnan(slope):
+                return slope, at
+            if slope < least:
+                least, at = slope, middle + k * spacing
+        spacing /= _SAMPLES
+    return least, at
 
-    fractions = np.ravel(y).astype(float)
-    stable = np.array([least_slope(np.full(len(fractions), T), fractions) > 0 for T in _BRACKETS])
-    first = stable.argmax(axis=0)
-    t_c, found = np.full(len(fractions), np.nan), first > 0
-    if found.any():
-        bracket = _BRACKETS[first[found] - 1], _BRACKETS[first[found]]
-        root = find_root(least_slope, bracket, args=(fractions[found],), tolerances={"xatol": 1e-4 * _GRAIN}).x
-        t_c[found] = (root // _GRAIN + 0.5) * _GRAIN
-    return t_c.reshape(np.shape(y))
+
+@kernel
+def _spinodal_temperature(functional: Functional, n: float, y: float, cool: float, warm: float) -> float:
+    """Where dP/dn at this density turns positive, by secants within the bracket."""
+    last, last_slope, T = cool, pressure_slope(functional, n, y, cool), warm
+    for _ in range(_MAX_STEPS):
+        slope = pressure_slope(functional, n, y, T)
+        cool, warm = (cool, T) if slope > 0 else (T, warm)
+        secant = T - slope * (T - last) / (slope - last_slope)
+        last, last_slope, T = T, slope, secant if cool <= secant <= warm else (cool + warm) / 2
+        if abs(T - last) < _TOLERANCE:
+            break
+    return T
+
+
+@entry_point
+def _critical_temperatures(functional: Functional, n_sat: Array, y: Array, out: Array) -> None:
+    """The softest density turns stable at some T. Another may then still be unstable, and takes its place."""
+    for i in range(len(y)):
+        out[0, i], T = math.nan, 0.0
+        slope, n = _least_slope(functional, n_sat[i], y[i], T)
+        if slope > 0:
+            continue
+        while T < _HOTTEST and (
+            pressure_slope(functional, n, y[i], T + _BRACKET) <= 0
+            or not _least_slope(functional, n_sat[i], y[i], T + _BRACKET)[0] > 0
+        ):
+            T += _BRACKET
+        if T >= _HOTTEST:
+            continue
+        warm, before = T + _BRACKET, math.nan
+        for _ in range(_MAX_STEPS):
+            slope, n = _least_slope(functional, n_sat[i], y[i], T)
+            if n == before or not slope < 0:
+                out[0, i] = math.nan if math.isnan(slope) else T
+                break
+            T, before = _spinodal_temperature(functional, n, y[i], T, warm), n
 
 
 def fit_critical_curve(force: Force, t_c: Array, y: Array = FITTED_Y) -> CriticalCurve:

@@ -1,9 +1,9 @@
 """The surface of a force, from its functional to the parameters that the liquid drop takes."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -91,29 +91,49 @@ def nuclear_surface(model: Model, profile: str | None = None) -> NuclearSurface:
     """
     force = get_force(model)
     t_c = critical_temperatures(force, FITTED_Y)
-    return _compute(force, force.default_profile if profile is None else profile, fit_critical_curve(force, t_c), t_c)
+    return _compute(
+        force, force.default_profile if profile is None else profile, fit_critical_curve(force, t_c), t_c, whole=True
+    )
 
 
-def _compute(force: Force, profile: str, critical: CriticalCurve, t_c: Array) -> NuclearSurface:
-    computed = tension_map(force, profile, hottest=1.05 * t_c[0])
+def _compute(force: Force, profile: str, critical: CriticalCurve, t_c: Array, whole: bool) -> NuclearSurface:
+    """Unless it is to be `whole`, the map leaves out the proton fractions that the fit does."""
+    lowest_y = LOWEST_FITTED_Y if profile == "woods-saxon" else 0.0
+    computed = tension_map(force, profile, 1.05 * t_c[0], 0.0 if whole else lowest_y)
     sigma_s = float(computed.sigma[0, 0])
     if not math.isfinite(sigma_s):
         raise ConvergenceError(f"no surface of cold symmetric matter was found for {force.name}")
 
-    def surface(x: Array) -> Surface:
-        return Surface(Tension(sigma_s, *map(float, x)), critical)
-
     y_i, T, sigma = computed[:3]
-    used = (sigma > _NEGLIGIBLE * sigma_s) & (critical_temperature(critical, y_i) > T)
-    if profile == "woods-saxon":
-        used &= y_i > LOWEST_FITTED_Y - 1e-9
+    used = (sigma > _NEGLIGIBLE * sigma_s) & (critical_temperature(critical, y_i) > T) & (y_i > lowest_y - 1e-9)
     if used.sum() < len(_START):
         raise InputError(f"{force.name} has a surface at too few y and T to fit; give it the surface parameters")
-    best = _least_residuals(lambda x: fitted_tension(surface(x), y_i[used], T[used]) / sigma[used] - 1)
-    return NuclearSurface(surface(best), computed, FITTED_Y, t_c, saturation_density(force))
+    best = _least_residuals(_Samples(y_i[used], coolness(critical, y_i[used], T[used]), sigma[used] / sigma_s))
+    surface = Surface(Tension(sigma_s, *map(float, best)), critical)
+    return NuclearSurface(surface, computed, FITTED_Y, t_c, saturation_density(force))
 
 
-def _least_residuals(residuals: Callable[[Array], Array]) -> Array:
+class _Samples(NamedTuple):
+    """The computed tensions, over sigma_s. `x` holds lambda, q and p."""
+
+    y: Array
+    coolness: Array
+    sigma: Array
+
+    def residuals(self, x: Array) -> Array:
+        tension = Tension(1.0, *x)
+        return self.coolness**tension.p * cold_tension(tension, self.y) / self.sigma - 1
+
+    def jacobian(self, x: Array) -> Array:
+        """Written out, for with differences the round-off of sigma would reach the fifth digit of the fit."""
+        (lam, q, _), y = x, self.y
+        protons, neutrons = y**-lam, (1 - y) ** -lam
+        above, below = 2 * 2**lam + q, protons + q + neutrons
+        by_lam = math.log(2) * (above - q) / above + (protons * np.log(y) + neutrons * np.log(1 - y)) / below
+        return ((self.residuals(x) + 1) * np.array([by_lam, 1 / above - 1 / below, np.log(self.coolness)])).T
+
+
+def _least_residuals(samples: _Samples) -> Array:
     """lambda, q and p. A free fit suits most forces; one within bounds takes over where that strays.
 
     It strays where sigma hardly falls with y, and where a step crosses the pole at q = -2^(1 + lambda).
@@ -124,14 +144,18 @@ def _least_residuals(residuals: Callable[[Array], Array]) -> Array:
         lam, log_numerator, p = x
         return np.array([lam, math.exp(log_numerator) - 2 * 2**lam, p])
 
+    def bounded_jacobian(x: Array) -> Array:
+        chain = [[1, 0, 0], [-2 * 2 ** x[0] * math.log(2), math.exp(x[1]), 0], [0, 0, 1]]
+        return samples.jacobian(from_bounded(x)) @ chain
+
     with np.errstate(over="ignore"):
-        free = least_squares(residuals, _START, xtol=1e-12)
+        free = least_squares(samples.residuals, _START, samples.jacobian, xtol=1e-12)
     lam, q, p = free.x
     usable = free.success and min(lam, 2 * 2**lam + q, p) > 0
     if usable and q > 0:
         return free.x
     start = _START[0], math.log(2 * 2 ** _START[0] + _START[1]), _START[2]
-    bounded = least_squares(lambda x: residuals(from_bounded(x)), start, bounds=_BOUNDS, xtol=1e-12)
+    bounded = least_squares(lambda x: samples.residuals(from_bounded(x)), start, bounded_jacobian, _BOUNDS, xtol=1e-12)
     return free.x if usable and bounded.cost > (1 - _SAME_MINIMUM) * free.cost else from_bounded(bounded.x)
 
 
@@ -147,5 +171,5 @@ def surface_parameters(force: Force, profile: str | None) -> Surface:
     return (
         Surface(force.tension, critical)
         if force.tension
-        else _compute(force, force.default_profile, critical, t_c).parameters
+        else _compute(force, force.default_profile, critical, t_c, whole=False).parameters
     )

@@ -11,9 +11,10 @@ from nucleos.forces.force import Force
 from nucleos.forces.functional import Functional, MachineCode, gradient_terms
 from nucleos.forces.soundness import saturation_density
 from nucleos.numerics.arrays import Array, store
-from nucleos.numerics.compiler import entry_point
+from nucleos.numerics.compiler import entry_point, kernel
+from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
 from nucleos.surface.coexistence import TwoPhases, coexist
-from nucleos.surface.profiles import WoodsSaxon, free_tension, make_interface, woods_saxon_tension
+from nucleos.surface.profiles import Interface, WoodsSaxon, free_tension, make_interface, woods_saxon_tension
 
 PROFILES = ("woods-saxon", "free")
 
@@ -36,6 +37,19 @@ class TensionMap(NamedTuple):
     n_po: Array
 
 
+@kernel
+def _next_shape(at: Interface, last: WoodsSaxon, history: Array, known: int) -> tuple[float, WoodsSaxon]:
+    """From the shapes at the last few T, one Newton step is as a rule enough. Else it starts from the last."""
+    sigma, shape = math.nan, last
+    for foreseen in (True, False):
+        if math.isnan(sigma) and (known > 1 or not foreseen):
+            guess = WoodsSaxon(
+                extrapolate(history, 0, known), extrapolate(history, 1, known), extrapolate(history, 2, known)
+            )
+            sigma, shape = woods_saxon_tension(at, guess if foreseen else last)
+    return sigma, shape
+
+
 @entry_point
 def _follow(
     functional: Functional,
@@ -45,6 +59,7 @@ def _follow(
     y_step: float,
     y: Array,
     T: Array,
+    history: Array,
     out: Array,
 ) -> float:
     """Returns q of symmetric matter at half of n_sat. Unless it is positive, no surface holds together."""
@@ -57,36 +72,46 @@ def _follow(
     for i in range(len(y)):
         for part in range(_SUBSTEPS - 1 if i else 0, 0, -1):
             cold_phases = coexist(functional, y[i] + y_step * part / _SUBSTEPS, _COLD, cold_phases)
-        phases, shape = cold_phases, cold_shape
+        phases, shape, known = cold_phases, cold_shape, 0
         for j in range(len(T)):
             temperature = max(T[j], _COLD)
             phases = coexist(functional, y[i], temperature, phases)
             if math.isnan(phases.n_i):
                 break
             at = make_interface(functional, gradient, y[i], temperature, phases)
-            sigma, shape = (free_tension(at), shape) if free else woods_saxon_tension(at, shape)
+            sigma, shape = (free_tension(at), shape) if free else _next_shape(at, shape, history, known)
+            known = 0 if math.isnan(sigma) else known + 1
+            remember(history, shape[:])
             store((sigma, phases.n_i, math.exp(phases.log_n_no), math.exp(phases.log_n_po)), out, i * len(T) + j)
             if j == 0:
                 cold_phases, cold_shape = phases, shape
     return q
 
 
-def tension_map(force: Force, profile: str, hottest: float) -> TensionMap:
+def tension_map(force: Force, profile: str, hottest: float, lowest_y: float = 0.0) -> TensionMap:
     """On the paper's grid."""
     code = compile_force(force), compile_gradient_terms(force)
     T = np.arange(0.0, hottest, T_STEP)
-    return follow_tension(force.name, *code, saturation_density(force), profile, Y_STEP, T)[0]
+    return follow_tension(force.name, *code, saturation_density(force), profile, Y_STEP, T, lowest_y)[0]
 
 
 def follow_tension(
-    name: str, functional: Functional, gradient: MachineCode, n_sat: float, profile: str, y_step: float, T: Array
+    name: str,
+    functional: Functional,
+    gradient: MachineCode,
+    n_sat: float,
+    profile: str,
+    y_step: float,
+    T: Array,
+    lowest_y: float = 0.0,
 ) -> tuple[TensionMap, float]:
     """The map, and q of symmetric matter at half of n_sat."""
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}; {suggestion(str(profile), PROFILES)}")
     y = 0.5 - y_step * np.arange(round(0.5 / y_step))
-    out = np.full((4, len(y) * len(T)), np.nan)
-    if not (q := _follow(functional, gradient, n_sat, profile == "free", y_step, y, T, out)) > 0:
+    y = y[y > lowest_y - y_step / 2]
+    history, out = np.zeros((DEPTH, len(WoodsSaxon._fields))), np.full((4, len(y) * len(T)), np.nan)
+    if not (q := _follow(functional, gradient, n_sat, profile == "free", y_step, y, T, history, out)) > 0:
         raise InputError(
             f"{name} has no positive gradient terms, so its surface cannot be computed; "
             "give it q_nn and q_np, or the surface parameters"
