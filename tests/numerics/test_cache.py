@@ -9,7 +9,7 @@ import pytest
 from nucleos.numerics import cache
 
 PROGRAM = """
-import ctypes, sys, numba
+import ctypes, sys
 from nucleos.numerics.cache import cache_folder, generated_module
 from nucleos.numerics.compiler import compile_callback, entry_point
 
@@ -19,9 +19,9 @@ def source():
 
 folder = cache_folder("nucleos.numerics.compiler")
 module = generated_module(folder, "a key", source)
-callback = compile_callback(folder, module.triple, numba.float64(numba.float64))
+callback = compile_callback(folder, module.triple, "float64(float64)")
 triple = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(callback.address)
-print(triple(2.0), entry_point(module.triple)(5.0), "nucleos.numerics.machine.backend" in sys.modules)
+print(triple(2.0), entry_point(module.triple)(5.0), "numba" in sys.modules)
 """
 FRESH, CACHED = "generated\n6.0 15.0 True\n", "6.0 15.0 False\n"
 

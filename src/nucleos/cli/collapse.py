@@ -27,7 +27,7 @@ Rates = Annotated[
 def source_name(source: str) -> str:
     """What a MODEL|FILE argument lends to the name of an output."""
     from nucleos.forces.catalogue import get_force
-    from nucleos.formats.loading import is_table
+    from nucleos.formats.recognition import is_table
 
     path = Path(source).absolute()
     return get_force(source).name if not is_table(source) else path.name if path.is_dir() else path.stem

@@ -53,7 +53,7 @@ def point(
     n = _density(n, rho)
 
     from nucleos import limits
-    from nucleos.formats.loading import is_table
+    from nucleos.formats.recognition import is_table
 
     if not is_table(source):  # a table has its own range
         if rho is not None:

@@ -8,7 +8,6 @@ from functools import singledispatch
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from numba.core.ccallback import CFunc
 
 from nucleos.constants import NEUTRON_MASS, PROTON_MASS
 from nucleos.errors import InputError
@@ -16,7 +15,7 @@ from nucleos.forces.force import Force, Masses
 from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, machine_code
 from nucleos.forces.kinetic import HALF_HBAR_C2, kinetic_density
 from nucleos.numerics.cache import cache_folder, generated_module
-from nucleos.numerics.compiler import compile_callback
+from nucleos.numerics.compiler import Callback, compile_callback
 from nucleos.numerics.formula import Expr
 
 if TYPE_CHECKING:
@@ -88,7 +87,7 @@ def _mean_field(tape: "Tape", terms: Sequence[Expr]) -> list[str]:
 
 
 _lock = threading.Lock()
-_loaded: dict[str, CFunc] = {}
+_loaded: dict[str, Callback] = {}
 
 
 def _compile(force: Force, terms: Terms, outputs: _Outputs, variables: str) -> MachineCode:

@@ -6,14 +6,12 @@ Saha equation. The cure takes that limit out of any force that has one, less and
 
 from functools import cache
 
-from numba.core.ccallback import CFunc
-
 from nucleos.forces.force import Masses
 from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, bulk, machine_code, mean_field
 from nucleos.forces.nucleons import nucleons
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.cache import cache_folder
-from nucleos.numerics.compiler import compile_callback, kernel
+from nucleos.numerics.compiler import Callback, compile_callback, kernel
 from nucleos.numerics.formula import Expr, Variable, formula
 from nucleos.numerics.ramps import barrier
 
@@ -56,7 +54,7 @@ def _mean_field(parameters: Array, n_n: float, n_p: float, T: float, out: Array)
 
 
 @cache
-def _callbacks() -> tuple[CFunc, ...]:
+def _callbacks() -> tuple[Callback, ...]:
     folder = cache_folder(__name__, "nucleos.numerics.tracing")
     return tuple(compile_callback(folder, function, SIGNATURE) for function in (_free_energy, _mean_field))
 

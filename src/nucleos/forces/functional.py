@@ -6,18 +6,15 @@ The solvers call that code by address. So they compile once for all forces, and 
 from functools import cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
-from numba.core.ccallback import CFunc
 
 from nucleos.forces.force import Masses
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import kernel
+from nucleos.numerics.compiler import Callback, kernel
 from nucleos.numerics.formula import Jet, Variable, primitive
 from nucleos.numerics.intrinsics import call_address
 
-_DOUBLES = numba.types.CPointer(numba.float64)
-SIGNATURE = numba.void(_DOUBLES, numba.float64, numba.float64, numba.float64, _DOUBLES)
+SIGNATURE = "void(CPointer(float64), float64, float64, float64, CPointer(float64))"
 """That of every `MachineCode`: f(parameters, n_n, n_p, T, out)."""
 
 _ZEROS = (0.0, 0.0, 0.0)
@@ -56,9 +53,8 @@ def _pinned(values: tuple[float, ...]) -> Array:
     return np.array(values, float)
 
 
-def machine_code(callback: CFunc, parameters: tuple[float, ...]) -> MachineCode:
-    """The caller keeps `callback` alive. The parameters are copied to an array that is never freed."""
-    assert callback.address is not None
+def machine_code(callback: Callback, parameters: tuple[float, ...]) -> MachineCode:
+    """The parameters are copied to an array that is never freed."""
     return MachineCode(callback.address, _pinned(parameters).ctypes.data)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from nucleos.errors import InputError
 from nucleos.files import PathLike
-from nucleos.forces.catalogue import preset_named
 from nucleos.formats import hdf5
 from nucleos.formats.cold import reader as cold_reader
 from nucleos.formats.compose import athenak, folder, pycompose
@@ -25,7 +24,6 @@ from nucleos.tables.planes import Planes
 from nucleos.tables.report import Report
 from nucleos.tables.table import Table
 
-_TABLE_SUFFIXES = (".h5", ".hdf5", ".hdf", ".athtab", ".zip")
 _SHORTFALL = 1e-3  # of the mass fractions; less is round-off, or a species that does not matter
 # What other HDF5 files are, by a dataset or a group that they hold.
 _NO_TABLES = {
@@ -35,13 +33,6 @@ _NO_TABLES = {
 }
 
 log = logging.getLogger("nucleos")
-
-
-def is_table(word: object) -> bool:
-    """Whether a MODEL|FILE argument is for `load`, which reads it or says what it is, rather than a force."""
-    if not isinstance(word, str | os.PathLike) or (isinstance(word, str) and preset_named(word)):
-        return False
-    return kind_of(word) not in (None, Kind.TEXT, Kind.EMPTY) or Path(word).suffix.lower() in _TABLE_SUFFIXES
 
 
 def _from_hdf5(file: hdf5.OpenFile) -> Planes | Barotrope:

@@ -22,8 +22,9 @@ from nucleos.errors import ConvergenceError, InputError, suggestion
 from nucleos.files import PathLike, check_writable
 from nucleos.forces.catalogue import Model
 from nucleos.formats.collapse_run import load_collapse, read_with_checkpoint, write_run
-from nucleos.formats.loading import is_table, table_or_curve
+from nucleos.formats.loading import table_or_curve
 from nucleos.formats.progenitors.reading import read_progenitor, short_name
+from nucleos.formats.recognition import is_table
 from nucleos.jobs.targets import file_name
 from nucleos.neutrinos.choices import check_rates
 from nucleos.numerics.arrays import Array

@@ -18,8 +18,9 @@ from nucleos.errors import InputError
 from nucleos.files import PathLike, check_writable
 from nucleos.forces.catalogue import Model
 from nucleos.formats import cgs
-from nucleos.formats.loading import is_table, opened
+from nucleos.formats.loading import opened
 from nucleos.formats.nulib import HC_CUBED, LEAST_OPACITY, LEAST_RATE, LIGHT, OpacityTable, file_size
+from nucleos.formats.recognition import is_table
 from nucleos.jobs.targets import AxisLike
 from nucleos.neutrinos.choices import SPECIES, check_rates
 from nucleos.neutrinos.electrons import scattering_moments

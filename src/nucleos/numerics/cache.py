@@ -5,6 +5,7 @@ what it reads. Here a folder is named after every source that went into it, and 
 """
 
 import hashlib
+import importlib.metadata
 import logging
 import os
 import pickle
@@ -19,9 +20,8 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 
 import llvmlite
-import numba
+import numpy as np
 import platformdirs
-import scipy
 
 from nucleos.numerics.machine.loader import ObjectCode, target
 
@@ -70,6 +70,11 @@ def _imports(source: str) -> Iterator[str]:
 
 
 @cache
+def _numba_release() -> str:
+    return importlib.metadata.version("numba")  # without importing it
+
+
+@cache
 def cache_folder(*modules: str) -> Path | None:
     """The folder for what is made from these modules and all that they import; None without a writable cache."""
     checksums: dict[str, bytes] = {}
@@ -78,7 +83,7 @@ def cache_folder(*modules: str) -> Path | None:
         if (name := pending.pop()) not in checksums:
             checksums[name], imported = _read_module(name)
             pending += imported
-    versions = numba.__version__, llvmlite.__version__, scipy.__version__, sys.implementation.cache_tag
+    versions = _numba_release(), llvmlite.__version__, np.__version__, sys.implementation.cache_tag
     return (root := _cache_root()) and root / _name_for(versions, sorted(checksums.items()))
 
 

@@ -1,4 +1,7 @@
-"""The decorators that make kernels. `nucleos.numerics.machine` compiles them, with Numba and LLVM."""
+"""The decorators that make kernels. `nucleos.numerics.machine` compiles them, with Numba and LLVM.
+
+Numba is imported only when something has to be compiled.
+"""
 
 import ctypes
 import logging
@@ -8,8 +11,6 @@ from collections.abc import Callable
 from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, cast
-
-from numba.core.typing.templates import Signature
 
 from nucleos.numerics.cache import cache_folder, object_code
 from nucleos.numerics.machine.kinds import TupleKind, classes_and_dtypes, differences, kind_of
@@ -70,8 +71,8 @@ class Callback(NamedTuple):
     address: int
 
 
-def compile_callback(folder: Path | None, function: Callable[..., Any], signature: Signature) -> Callback:
-    """The machine code is kept in `folder`, if there is one."""
+def compile_callback(folder: Path | None, function: Callable[..., Any], signature: str) -> Callback:
+    """`signature` is in Numba's notation. The machine code is kept in `folder`, if there is one."""
 
     def build() -> ObjectCode:
         from nucleos.numerics.machine import backend
@@ -88,8 +89,8 @@ class entry_point(Generic[P, R]):
     The first call fixes the kinds of the arguments: others are a bug, not a reason to compile again.
     """
 
-    def __init__(self, function: Callable[P, R]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[P, R], *, cached: bool = True) -> None:
+        self._function, self._cached = function, cached
         self._gateway: Callable[[object, object], Any] | None = None
         update_wrapper(self, function)
 
@@ -111,12 +112,13 @@ class entry_point(Generic[P, R]):
         def build() -> ObjectCode:
             from nucleos.numerics.machine import backend
 
-            announce_compilation()
+            if self._cached:
+                announce_compilation()
             return backend.for_python(function, kinds, OPTIONS)
 
         with _lock:
             if self._gateway is None:
                 self._kinds, self._expected = kinds, tuple(classes_and_dtypes(kinds))
-                folder = cache_folder(function.__module__, __name__)
+                folder = cache_folder(function.__module__, __name__) if self._cached else None
                 self._gateway = _Gateway(load(object_code(folder, function, kinds, build)))
             return self._gateway

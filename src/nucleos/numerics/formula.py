@@ -6,14 +6,13 @@ SymPy is imported only when code has to be generated, since the import outlasts 
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache, wraps
 from numbers import Real
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias, cast
 
-import numba
-
-from nucleos.numerics.compiler import INLINE, OPTIONS, register
+from nucleos.numerics.compiler import INLINE, OPTIONS, entry_point, register
+from nucleos.numerics.machine.kinds import kind_of
 
 Expr: TypeAlias = Any
 """A SymPy expression, or a number."""
@@ -40,7 +39,7 @@ def formula(function: Callable[..., Expr]) -> Callable[..., Any]:
     formula is traced, so one formula serves every model that has the methods it calls.
     """
 
-    def generate(*argument_types: numba.types.Type) -> Callable[..., Jet]:
+    def generate(*argument_types: object) -> Callable[..., Jet]:
         from nucleos.numerics.tracing import generate_jet
 
         return generate_jet(function, argument_types)
@@ -57,17 +56,14 @@ def _differentiable(
     function: Callable[..., Any], implementation: Callable[..., Callable[..., Any]], outputs: int
 ) -> Callable[..., Any]:
     @cache
-    def compiled(*types: numba.types.Type) -> Callable[..., Any]:
-        from nucleos.numerics.machine.frontend import declare_kernels
-
-        chosen = implementation(*types)
-        declare_kernels()
-        return numba.njit(**OPTIONS)(chosen)
+    def compiled(_kinds: object) -> Callable[..., Any]:
+        return entry_point(lambda args: call(*args), cached=False)
 
     @wraps(function)
     def call(*args: Any) -> Any:
         if all(isinstance(arg, Real | tuple) for arg in args):
-            return compiled(*map(numba.typeof, args))(*args)
+            result = compiled(cast(Hashable, kind_of(args)))(args)
+            return Jet(*result) if outputs == 1 else tuple(map(Jet._make, result))
         from nucleos.numerics.tracing import trace_call
 
         return trace_call(call, args, outputs)

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
-
-from numba import types
+from typing import Any, ParamSpec, TypeVar
 
 from nucleos.numerics.compiler import OPTIONS, register
 
@@ -22,7 +20,8 @@ def polymorphic(declaration: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         return getattr(type(args[0]), declaration.__name__)(*args, **kwargs)
 
-    def select(model: types.BaseNamedTuple, *_: types.Type) -> Callable[P, R]:
+    def select(model: Any, *_: Any) -> Callable[P, R]:
+        """The arguments are Numba's types."""
         return getattr(model.instance_class, declaration.__name__)
 
     return register(call, OPTIONS, select)

@@ -15,7 +15,7 @@ from nucleos.eos import EOS
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import Model, get_force
 from nucleos.forces.force import Force
-from nucleos.formats.loading import is_table
+from nucleos.formats.recognition import is_table
 from nucleos.numerics.arrays import Array
 from nucleos.plots import quantities
 from nucleos.plots.cuts import Drawable, Span, Window, cut, in_our_units

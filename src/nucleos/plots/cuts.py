@@ -13,7 +13,8 @@ from nucleos.eos import EOS
 from nucleos.errors import InputError
 from nucleos.files import naming
 from nucleos.forces.catalogue import Model
-from nucleos.formats.loading import is_table, load
+from nucleos.formats.loading import load
+from nucleos.formats.recognition import is_table
 from nucleos.numerics.arrays import Array
 from nucleos.plots.style import plain
 from nucleos.tables.barotrope import Barotrope

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import get_force
-from nucleos.formats.loading import is_table
+from nucleos.formats.recognition import is_table
 from nucleos.plots.cuts import Drawable, opened
 from nucleos.plots.style import COLOURS, DASHES, HIGHLIGHT, axes_or_new, plain
 from nucleos.stars.sequence import Stars, neutron_stars

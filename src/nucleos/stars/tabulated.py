@@ -18,7 +18,8 @@ Other = TypeVar("Other")
 
 def resolved(source: Other) -> Other | Table | Barotrope:
     """A table, a curve or the path of either, read and with leptons. Any other source is returned as it is."""
-    from nucleos.formats.loading import is_table, table_or_curve
+    from nucleos.formats.loading import table_or_curve
+    from nucleos.formats.recognition import is_table
 
     if isinstance(source, Table | Barotrope) or is_table(source):
         return table_or_curve(source)  # type: ignore[arg-type]

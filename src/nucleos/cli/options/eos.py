@@ -68,7 +68,7 @@ class EOSOptions:
 
     def source(self, word: str) -> "EOS | str":
         """For a MODEL|FILE argument: the EOS, or the word itself if it names a table or no option is given."""
-        from nucleos.formats.loading import is_table
+        from nucleos.formats.recognition import is_table
 
         if not (flags := self._given_flags()):
             return word
@@ -78,11 +78,16 @@ class EOSOptions:
 
     def opened(self, word: str) -> "EOS | Table | Barotrope":
         """For a MODEL|FILE argument: the EOS, or the table."""
-        from nucleos.formats.loading import is_table, load
+        from nucleos.formats.recognition import is_table
 
         if not isinstance(source := self.source(word), str):
             return source
-        return load(word) if is_table(word) else self.eos(word)
+        if not is_table(word):
+            return self.eos(word)
+
+        from nucleos.formats.loading import load
+
+        return load(word)
 
     def _given_flags(self) -> list[str]:
         given = {one.name: value for one in fields(self) if (value := getattr(self, one.name)) not in (one.default, ())}

@@ -8,7 +8,6 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core.base import BaseContext
-from numba.core.ccallback import CFunc
 from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 
@@ -18,7 +17,7 @@ from nucleos.forces.relativistic.fields import nucleon_fields, solve, stiffnesse
 from nucleos.forces.relativistic.mesons import Couplings
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.cache import cache_folder
-from nucleos.numerics.compiler import compile_callback, kernel
+from nucleos.numerics.compiler import Callback, compile_callback, kernel
 from nucleos.numerics.intrinsics import Intrinsic
 
 _LAYOUT = numba.typeof(Couplings())
@@ -71,7 +70,7 @@ def _gradient_terms(parameters: Array, n_n: float, n_p: float, T: float, out: Ar
 
 
 @cache
-def _callback(function: Callable[..., None]) -> CFunc:
+def _callback(function: Callable[..., None]) -> Callback:
     return compile_callback(cache_folder(__name__), function, SIGNATURE)
 
 

@@ -8,7 +8,7 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import Signature
+from numba.core.sigutils import normalize_signature
 
 from nucleos.numerics.machine import gateway
 from nucleos.numerics.machine.frontend import Unit, translate
@@ -36,9 +36,10 @@ def for_python(function: Function, arguments: TupleKind, options: Options) -> Ob
         return _object_code(unit, gateway.for_python(cpu_target.target_context, unit.descriptor, arguments))
 
 
-def for_c(function: Function, signature: Signature, options: Options) -> ObjectCode:
+def for_c(function: Function, signature: str, options: Options) -> ObjectCode:
     with _compiling():
-        unit = translate(function, signature.args, options, signature.return_type)
+        arguments, result = normalize_signature(signature)
+        unit = translate(function, arguments, options, result)
         return _object_code(unit, gateway.for_c(cpu_target.target_context, unit.descriptor))
 
 

@@ -18,10 +18,11 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.targetconfig import ConfigStack
 from numba.core.typing.templates import Signature, fold_arguments
+from numba.extending import intrinsic
 
 from nucleos.numerics.machine.extrema import inline_extrema
 from nucleos.numerics.machine.operators import TYPING
-from nucleos.numerics.machine.registry import RECIPES, Function, Options, Recipe
+from nucleos.numerics.machine.registry import INTRINSICS, RECIPES, Function, Options, Recipe
 
 _READING = (
     untyped_passes.ExtractByteCode,
@@ -42,7 +43,6 @@ class Unit:
     """One function in LLVM's language, not yet optimised. It has the methods that Numba uses of a code library."""
 
     descriptor: funcdesc.FunctionDescriptor
-    _reload_init: frozenset[object] = frozenset()
 
     def __init__(self) -> None:
         self.modules: list[llvm.ModuleRef] = []
@@ -69,23 +69,12 @@ class Unit:
                 whole.link_in(module, preserve=True)
         return whole
 
-    def _ensure_finalized(self) -> None:
-        pass
-
-    def _get_module_for_linking(self) -> llvm.ModuleRef:
-        """For a caller that Numba compiles in its own way."""
-        whole = self.linked()
-        for function in whole.functions:
-            if not function.is_declaration and function.linkage == llvm.Linkage.external:
-                function.linkage = "linkonce_odr"
-        return whole
-
 
 def translate(
     function: Function, arguments: Sequence[types.Type], options: Options, result: types.Type | None = None
 ) -> Unit:
     """The caller holds Numba's compiler lock."""
-    declare_kernels()
+    _declare_kernels()
     flags, unit = compiler.Flags(), Unit()
     cpu_target.options.parse_as_flags(flags, {"nopython": True, "forceinline": False, **options})
     state = compiler.Compiler(TYPING, cpu_target.target_context, unit, tuple(arguments), result, flags, {}).state
@@ -93,6 +82,8 @@ def translate(
     with ConfigStack().enter(flags.copy()):
         for step in _READING:
             step().run_pass(state)
+        if any(inspect.iscode(constant) for constant in function.__code__.co_consts):
+            untyped_passes.InlineClosureLikes().run_pass(state)
         analysis.rewrite_semantic_constants(state.func_ir, state.args)
         analysis.dead_branch_prune(state.func_ir, state.args)
         inline_extrema(state.func_ir)
@@ -169,11 +160,16 @@ class _Kernel(types.Callable, types.Dummy):  # type: ignore[misc]
 
 _parameters = cache(inspect.signature)
 register_default(_Kernel)(models.OpaqueModel)
-_declared: set[Function] = set()
+_declared: dict[Function, object] = {}
 
 
-def declare_kernels() -> None:
+def _declare_kernels() -> None:
     """Tell Numba of those that were defined since the last call."""
-    for function in [function for function in RECIPES if function not in _declared]:
-        cpu_target.typing_context.insert_global(function, _Kernel(function, RECIPES[function]))
-        _declared.add(function)
+    context = cpu_target.typing_context
+    for function in RECIPES.keys() - _declared.keys():
+        _declared[function] = _Kernel(function, RECIPES[function])
+        context.insert_global(function, _declared[function])
+    for function in INTRINSICS - _declared.keys():
+        _declared[function] = intrinsic(function)
+        context.refresh()
+        context.insert_global(function, context.resolve_value_type(_declared[function]))

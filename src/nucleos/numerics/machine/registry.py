@@ -15,3 +15,5 @@ class Recipe(NamedTuple):
 
 
 RECIPES: dict[Function, Recipe] = {}
+INTRINSICS: set[Function] = set()
+"""For Numba's decorator of that name."""
