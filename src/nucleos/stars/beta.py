@@ -12,8 +12,9 @@ from nucleos.errors import InputError
 from nucleos.matter.component import Construction, Nodes
 from nucleos.matter.composition import Values
 from nucleos.matter.state import State
-from nucleos.stars.equilibrium import Edge, Indices, Problem, StellarMatter, check_conditions, problem
+from nucleos.stars.equilibrium import Edge, Problem, StellarMatter, check_conditions, problem
 from nucleos.stars.medium import Medium, Source, medium_of
+from nucleos.stars.minimum import Indices
 from nucleos.tables.lookup import TableState
 
 _BATCH = 8192  # points; the search holds ten states for each

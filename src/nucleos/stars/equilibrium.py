@@ -7,17 +7,17 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize.elementwise import find_root
 
 from nucleos import limits
 from nucleos.errors import InputError
 from nucleos.limits import Range
 from nucleos.matter.component import Nodes
+from nucleos.matter.state import State
 from nucleos.numerics.arrays import Array
 from nucleos.stars.medium import NO_PROTONS, Medium
+from nucleos.stars.minimum import BALANCED, NARROWEST, Indices, Trial, least_between
 from nucleos.stars.particles import NO_HEAT, further_leptons
 
-Indices: TypeAlias = NDArray[np.intp]
 Selection: TypeAlias = Indices | NDArray[np.bool_] | slice | np.intp
 
 _ANY_T = Range("T", 0.0, 1e4, "MeV")  # a source narrows this
@@ -27,8 +27,9 @@ LEPTON_FRACTION = Range("lepton_fraction", 0.0, limits.ELECTRON_FRACTION.high)
 
 # The energy may have several minima in Ye. Each that shows between these values is found, and the lowest is kept.
 _LADDER = np.array([0.001, 0.015, 0.04, 0.1, 0.2, 0.33, 0.5])
-_BALANCED = 1e-10  # MeV in the chemical potentials, and relative in the entropy; just above the solvers' noise
-_NARROWEST = 1e-11  # in ln Ye and ln T; a bracket closes on a step, such as that at a single cold nuclide
+# fm^-3. Here pasta and uniform matter may each have a minimum between the same two rungs. A neighbour or a curvature
+# would then lead to its own, and the crust's end would depend on the order of the nodes.
+_CRUST_END = 0.03, 0.13
 _SMALL_ENTROPY = 1e-4  # the search follows ln s above this, and s below, where a table's may be zero or less
 _FIRST_T = 1.0  # MeV
 _SECANT_STEPS = 10  # after these, every second step bisects
@@ -57,6 +58,8 @@ class StellarMatter(NamedTuple):
     entropy: Array
     pressure: Array
     imbalance: Array  # mu_p + mu_e - mu_n - mu_nu, the slope of the energy in the proton fraction
+    curvature: Array  # the slope of the imbalance, without that of muons; NaN where it is no guide
+    rivals: Array  # the number of other minima that the ladder showed
     edge: Indices
 
     def select(self, which: Selection) -> "StellarMatter":
@@ -68,6 +71,26 @@ class StellarMatter(NamedTuple):
 
     def joined(self, *others: "StellarMatter") -> "StellarMatter":
         return StellarMatter(*map(np.concatenate, zip(self, *others, strict=True)))
+
+    def trial(self) -> Trial:
+        return Trial(self.proton_fraction, self.energy - self.T * self.entropy, self.imbalance, self.curvature)
+
+
+class _Brackets(NamedTuple):
+    """Each holds a minimum, of the point that is its `owner`."""
+
+    falling: StellarMatter
+    rising: StellarMatter
+    owner: Indices
+
+    def joined(self, other: "_Brackets") -> "_Brackets":
+        return _Brackets(
+            self.falling.joined(other.falling), self.rising.joined(other.rising), np.append(self.owner, other.owner)
+        )
+
+
+def _crust_may_end(n: Array) -> NDArray[np.bool_]:
+    return (n > _CRUST_END[0]) & (n < _CRUST_END[1])
 
 
 def check_conditions(T: ArrayLike | None, entropy: ArrayLike | None, lepton_fraction: ArrayLike | None) -> None:
@@ -93,44 +116,71 @@ class Problem:
     lepton_fraction: Array | None
     muons: bool
 
-    def solve(self, index: Indices) -> StellarMatter:
-        """The lowest minimum within the source's range; `edge` says where the energy falls further beyond it."""
-        low, high = self.medium.ye.low, self.medium.ye.high
-        rungs = np.unique(_LADDER.clip(low, high))
-        rising = np.array([self._at(np.full(len(index), y), index).imbalance >= 0 for y in rungs])
-        rung, inner = np.nonzero(~rising[:-1] & rising[1:])
-        brackets, at_ends, outer = rungs[[rung, rung + 1]], [], []
+    def solve(self, index: Indices, between: Array | None = None) -> StellarMatter:
+        """The lowest minimum within the source's range; `edge` says where the energy falls further beyond it.
 
-        # The interval beyond an end of the ladder is visited only where the energy falls towards it.
-        for falls, interval, end, edge in (
-            (rising[0], (low, rungs[0]), low, Edge.LOWEST_YE if low > NO_PROTONS else Edge.NONE),
-            (~rising[-1], (rungs[-1], high), high, Edge.HIGHEST_YE),
-        ):
-            which = np.flatnonzero(falls)
-            matter = self._at(np.full(len(which), end), index[which])
-            still = (matter.imbalance >= 0) == (end == low)
-            matter.edge[:] = np.where(matter.edge == Edge.NONE, edge, matter.edge)
-            at_ends.append(matter.select(still))
-            outer.append(which[still])
-            inner, brackets = np.r_[inner, which[~still]], np.c_[brackets, np.tile(interval, ((~still).sum(), 1)).T]
-
-        minima, owner = self._minimum(brackets, index[inner]).joined(*at_ends), np.concatenate([inner, *outer])
+        `between` has two proton fractions for each point, or NaN. A minimum between them is known to have no rival.
+        """
+        known = (
+            np.arange(0)
+            if between is None
+            else np.flatnonzero(np.isfinite(between[0]) & ~_crust_may_end(self.n[index]))
+        )
+        near = self._brackets(np.empty((2, 0)) if between is None else between[:, known], known, index)[0]
+        others = np.setdiff1d(np.arange(len(index)), near.owner, assume_unique=True)
+        far, at_ends, outer = self._from_ladder(others, index)
+        falling, rising, inner = near.joined(far)
+        minima, owner = self._minimum(falling, rising, index[inner]).joined(*at_ends), np.concatenate([inner, *outer])
+        minima.rivals[:] = np.bincount(owner)[owner] - 1
         # The free energy at fixed T, and the energy at fixed entropy.
         excess = minima.entropy - (0.0 if self.entropy is None else self.entropy[index[owner]])
         order = np.lexsort((minima.energy - minima.T * excess, owner))
         return minima.select(order[np.unique(owner[order], return_index=True)[1]])
 
-    def _minimum(self, brackets: Array, index: Indices) -> StellarMatter:
+    def _brackets(self, rungs: Array, owner: Indices, index: Indices) -> tuple[_Brackets, StellarMatter]:
+        """Those between the rungs, of which each point has a column; and the matter at all, rung after rung."""
+        if self.entropy is None:
+            matter = self._at(rungs.ravel(), np.tile(index[owner], len(rungs)))
+        else:  # each rung's T is the next one's start
+            matter = StellarMatter.joined(*(self._at(y.copy(), index[owner]) for y in rungs))
+        rises, count = matter.imbalance >= 0, len(owner)
+        first = np.flatnonzero(~rises[: len(rises) - count] & rises[count:])
+        return _Brackets(matter.select(first), matter.select(first + count), np.tile(owner, len(rungs))[first]), matter
+
+    def _from_ladder(self, owner: Indices, index: Indices) -> tuple[_Brackets, list[StellarMatter], list[Indices]]:
+        """The brackets of all minima that show; and those at the ends of the source's range, with their owners."""
         low, high = self.medium.ye.low, self.medium.ye.high
-        found = find_root(
-            lambda x, i: self._at(np.exp(x).clip(low, high), i).imbalance,
-            tuple(np.log(brackets)),
-            args=(index,),
-            tolerances={"xatol": _NARROWEST, "xrtol": 0.0, "fatol": _BALANCED},
-        )
-        # An end that balances to round-off may show the other sign at this second visit.
-        nearer_end = np.where(abs(found.f_bracket[0]) < abs(found.f_bracket[1]), *found.bracket)
-        return self._at(np.exp(np.where(found.success, found.x, nearer_end)).clip(low, high), index)
+        rungs = np.unique(_LADDER.clip(low, high))
+        brackets, on_rungs = self._brackets(np.repeat(rungs[:, None], len(owner), axis=1), owner, index)
+        at_ends, outer = [], []
+        # The interval beyond an end of the ladder is visited only where the energy falls towards it.
+        for last, end, edge in (
+            (on_rungs.select(np.s_[: len(owner)]), low, Edge.LOWEST_YE if low > NO_PROTONS else Edge.NONE),
+            (on_rungs.select(np.s_[len(on_rungs.n) - len(owner) :]), high, Edge.HIGHEST_YE),
+        ):
+            which = np.flatnonzero((last.imbalance >= 0) == (end == low))
+            matter = self._at(np.full(len(which), end), index[owner[which]])
+            still = (matter.imbalance >= 0) == (end == low)
+            sides = matter.select(~still), last.select(which[~still])
+            brackets = brackets.joined(_Brackets(*(sides if end == low else sides[::-1]), owner[which[~still]]))
+            matter.edge[:] = np.where(matter.edge == Edge.NONE, edge, matter.edge)
+            at_ends.append(matter.select(still))
+            outer.append(owner[which[still]])
+        return brackets, at_ends, outer
+
+    def _minimum(self, falling: StellarMatter, rising: StellarMatter, index: Indices) -> StellarMatter:
+        """Those of the brackets, whose ends it closes in."""
+
+        def trial_at(y: Array, which: Indices) -> Trial:
+            matter = self._at(y, index[which])
+            rises = matter.imbalance >= 0
+            falling.put(which[~rises], matter.select(~rises))
+            rising.put(which[rises], matter.select(rises))
+            return matter.trial()
+
+        is_rising = least_between(trial_at, falling.trial(), rising.trial()) == rising.proton_fraction
+        falling.put(is_rising, rising.select(is_rising))
+        return falling
 
     def _at(self, y: Array, index: Indices) -> StellarMatter:
         """Matter of this proton fraction, at its temperature or its entropy."""
@@ -146,12 +196,12 @@ class Problem:
         last_t, last_excess = np.full((2, len(y)), np.nan)
         for step in itertools.count():
             excess = np.arcsinh(trial.entropy / _SMALL_ENTROPY) - target[active]
-            trial.edge[(T <= limit.low) & (excess > _BALANCED)] = Edge.LOWEST_T
-            trial.edge[(T >= limit.high) & (excess < -_BALANCED)] = Edge.HIGHEST_T
+            trial.edge[(T <= limit.low) & (excess > BALANCED)] = Edge.LOWEST_T
+            trial.edge[(T >= limit.high) & (excess < -BALANCED)] = Edge.HIGHEST_T
             matter.put(active, trial)
             below, above = np.where(excess < 0, T, below), np.where(excess < 0, above, T)
-            going = (abs(excess) > _BALANCED) & (above > below * (1 + _NARROWEST)) & (trial.edge == Edge.NONE)
-            if (on_step := ~going & (abs(excess) > _BALANCED) & (trial.edge == Edge.NONE)).any():
+            going = (abs(excess) > BALANCED) & (above > below * (1 + NARROWEST)) & (trial.edge == Edge.NONE)
+            if (on_step := ~going & (abs(excess) > BALANCED) & (trial.edge == Edge.NONE)).any():
                 which = active[on_step]
                 matter.put(which, self._on_step(below[on_step], above[on_step], y[which], index[which]))
             if not going.any():
@@ -182,6 +232,8 @@ class Problem:
         state = self.medium.evaluate(Nodes(n, T, y))
         trapped = None if self.lepton_fraction is None else self.lepton_fraction[index]
         more = further_leptons(Nodes(n, T, y), trapped, self.muons)
+        # A table has no curvature, and an isentrope or trapped neutrinos would change it.
+        curvature = state.dmu_dye if isinstance(state, State) and self.entropy is None and trapped is None else np.nan
         matter = StellarMatter(
             n,
             T.copy(),
@@ -193,6 +245,8 @@ class Problem:
             entropy=state.entropy + more.entropy,
             pressure=state.pressure + more.pressure,
             imbalance=state.mu_p + state.mu_e - state.mu_n + more.imbalance,
+            curvature=np.where(_crust_may_end(n), np.nan, curvature),
+            rivals=np.zeros(len(n)),
             edge=np.zeros(len(n), int),
         )
         if (unknown := ~np.isfinite(matter.imbalance + matter.energy + matter.entropy + matter.pressure)).any():

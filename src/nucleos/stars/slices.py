@@ -13,7 +13,8 @@ from nucleos.forces.soundness import refuse_collapse
 from nucleos.matter.component import Construction
 from nucleos.numerics.arrays import Array
 from nucleos.stars.equilibrium import COLD, Edge, StellarMatter, check_conditions, problem
-from nucleos.stars.medium import Medium, Source, medium_of
+from nucleos.stars.medium import NO_PROTONS, Medium, Source, medium_of
+from nucleos.stars.minimum import NARROWEST
 from nucleos.stars.tabulated import equilibrium_slice, holds_equilibrium, resolved, with_note_if_coarse
 from nucleos.stars.transitions import noted, stable
 from nucleos.tables.barotrope import Barotrope
@@ -25,6 +26,8 @@ _ROUGH = 1e-3  # in ln P: a cell is split if a kink in it could put the chord th
 _NARROWEST = 1e-3  # in ln n; a jump is then placed to a quarter of this
 _OUTER_CRUST, _NARROWEST_THERE = 2e-4, 0.02  # fm^-3 and ln n; its dozen changes of nuclide hardly matter to a star
 _SPLIT = 4
+_UNGUIDED = 4  # one in so many of the first nodes is searched for rival minima at every Ye, and guides the others
+_NO_GUIDE = 2 * NO_PROTONS  # pure neutron matter is the end of the range, and no minimum within it
 _DENSE = 0.03  # fm^-3; a limit of the source that is met above this density ends the slice
 _LEAST_SLOPE = 0.5  # of ln P in ln n: where it is less, radiation and pairs hold up half of an isothermal gas
 
@@ -90,11 +93,15 @@ def _slice(medium: Medium, conditions: dict[str, Any], muons: bool) -> Barotrope
     if isinstance(medium.source, EOS):
         refuse_collapse(medium.source.force)
 
-    def solve(n: Array) -> StellarMatter:
-        return problem(medium, n, muons=muons, **conditions)[1].solve(np.arange(len(n)))
+    def solve(n: Array, between: Array | None = None) -> StellarMatter:
+        return problem(medium, n, muons=muons, **conditions)[1].solve(np.arange(len(n)), between)
 
-    is_table = isinstance(medium.source, Table)
-    matter = solve(medium.source.n if isinstance(medium.source, Table) else _first_nodes(medium))
+    if is_table := isinstance(medium.source, Table):
+        matter = solve(medium.source.n)
+    else:
+        n = _first_nodes(medium)
+        first = np.append(n[:-1:_UNGUIDED], n[-1])
+        matter = _with_nodes(solve(first), np.setdiff1d(n, first), solve)
     matter, notes = _within_reach(matter, medium, isothermal=conditions["entropy"] is None)
     if not is_table:
         matter = _refined(matter, solve)
@@ -159,7 +166,16 @@ def _within_reach(matter: StellarMatter, medium: Medium, isothermal: bool) -> tu
     return matter, notes
 
 
-def _refined(matter: StellarMatter, solve: Callable[[Array], StellarMatter]) -> StellarMatter:
+def _with_nodes(matter: StellarMatter, n: Array, solve: Callable[[Array, Array], StellarMatter]) -> StellarMatter:
+    """With more densities. Where both neighbours have one minimum, that of a new node is sought between theirs."""
+    sides = np.searchsorted(matter.n, n) - np.array([[1], [0]])
+    is_plain = (matter.rivals == 0) & (matter.edge == Edge.NONE) & (matter.proton_fraction > _NO_GUIDE)
+    between = np.sort(matter.proton_fraction[sides], axis=0) * np.exp([[-NARROWEST], [NARROWEST]])
+    matter = matter.joined(solve(n, np.where(is_plain[sides].all(axis=0), between, np.nan)))
+    return matter.select(matter.n.argsort())
+
+
+def _refined(matter: StellarMatter, solve: Callable[[Array, Array], StellarMatter]) -> StellarMatter:
     """With more nodes around each kink, drop and plateau of the pressure."""
     while True:
         x = np.log(matter.n)
@@ -171,8 +187,7 @@ def _refined(matter: StellarMatter, solve: Callable[[Array], StellarMatter]) -> 
         if not rough.any():
             return matter
         more = x[:-1][rough, None] + np.outer(width[rough], np.arange(1, _SPLIT) / _SPLIT)
-        matter = matter.joined(solve(np.exp(more).ravel()))
-        matter = matter.select(matter.n.argsort())
+        matter = _with_nodes(matter, np.exp(more).ravel(), solve)
 
 
 def _held(matter: StellarMatter, medium: Medium) -> list[str]:
