@@ -10,7 +10,7 @@ from nucleos.numerics import cache
 
 PROGRAM = """
 import ctypes, sys
-from nucleos.numerics.cache import cache_folder, generated_module
+from nucleos.numerics.cache import cache_folder, generated_function
 from nucleos.numerics.compiler import compile_callback, entry_point
 
 def source():
@@ -18,10 +18,10 @@ def source():
     return "def triple(x):\\n    return 3 * x\\n"
 
 folder = cache_folder("nucleos.numerics.compiler")
-module = generated_module(folder, "a key", source)
-callback = compile_callback(folder, module.triple, "float64(float64)")
+function = generated_function(folder, "a key", source)
+callback = compile_callback(folder, function, "float64(float64)")
 triple = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(callback.address)
-print(triple(2.0), entry_point(module.triple)(5.0), "numba" in sys.modules)
+print(triple(2.0), entry_point(function)(5.0), "numba" in sys.modules)
 """
 FRESH, CACHED = "generated\n6.0 15.0 True\n", "6.0 15.0 False\n"
 

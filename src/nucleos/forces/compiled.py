@@ -14,7 +14,7 @@ from nucleos.errors import InputError
 from nucleos.forces.force import Force, Masses
 from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, machine_code
 from nucleos.forces.kinetic import HALF_HBAR_C2, kinetic_density
-from nucleos.numerics.cache import cache_folder, generated_module
+from nucleos.numerics.cache import cache_folder, generated_function
 from nucleos.numerics.compiler import Callback, compile_callback
 from nucleos.numerics.formula import Expr
 
@@ -102,8 +102,8 @@ def _compile(force: Force, terms: Terms, outputs: _Outputs, variables: str) -> M
             key = text = _source(force, terms, outputs, variables)
         if key not in _loaded:
             folder = cache_folder(__name__, type(force).__module__, "nucleos.numerics.tracing")
-            module = generated_module(folder, key, lambda: text or _source(force, terms, outputs, variables))
-            _loaded[key] = compile_callback(folder, module.terms, SIGNATURE)
+            function = generated_function(folder, key, lambda: text or _source(force, terms, outputs, variables))
+            _loaded[key] = compile_callback(folder, function, SIGNATURE)
         return machine_code(_loaded[key], tuple(np.hstack([force.masses, *parameters.values()])))
 
 

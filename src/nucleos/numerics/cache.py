@@ -24,6 +24,7 @@ import numpy as np
 import platformdirs
 
 from nucleos.numerics.machine.loader import ObjectCode, target
+from nucleos.numerics.machine.registry import GENERATED, Function
 
 log = logging.getLogger("nucleos")
 
@@ -114,8 +115,8 @@ def _write(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
-def generated_module(folder: Path | None, key: str, source: Callable[[], str]) -> ModuleType:
-    """The module whose text `source` makes. `key` must determine that text, which is then made only once."""
+def generated_function(folder: Path | None, key: str, source: Callable[[], str]) -> Function:
+    """The function that ends the text which `source` makes. `key` must determine that text, which is made only once."""
     name = f"nucleos_generated_{_name_for(folder and folder.name, key)}"
     text = None if folder is None else _read(folder / f"{name}.source")
     if text is None:
@@ -125,7 +126,9 @@ def generated_module(folder: Path | None, key: str, source: Callable[[], str]) -
     module = ModuleType(name)
     exec(compile(text, f"<{name}>", "exec"), vars(module))
     sys.modules[name] = module  # Numba looks for a function's module by name
-    return module
+    *_, function = vars(module).values()
+    GENERATED[function] = text.decode()
+    return function
 
 
 def object_code(

@@ -10,6 +10,7 @@ import sympy
 from numba import types
 
 from nucleos.numerics.formula import Expr, Jet, variable_positions
+from nucleos.numerics.machine.registry import GENERATED
 from nucleos.numerics.tape import CALLEES, Call, Tape
 
 _PATHS: dict[tuple[Any, ...], sympy.Symbol] = {}  # how the generated code refers to a tuple of constants
@@ -52,4 +53,5 @@ def generate_jet(function: Callable[..., Expr], argument_types: Sequence[types.T
     linecache.cache[filename] = (len(source), None, source.splitlines(keepends=True), filename)
     namespace: dict[str, Any] = {"__name__": function.__module__, "math": math, "Jet": Jet, **CALLEES}
     exec(compile(source, filename, "exec"), namespace)
+    GENERATED[namespace[function.__name__]] = source
     return namespace[function.__name__]

@@ -26,6 +26,9 @@ def _compiling() -> Iterator[None]:
         try:
             yield
         finally:
+            if not gc.get_freeze_count():  # this pair of calls makes every object old, without a search
+                gc.freeze()
+                gc.unfreeze()
             if was_enabled:
                 gc.enable()
 

@@ -4,6 +4,7 @@ Numba would optimise each function with all that it calls, and make machine code
 Here a function is only translated, once for each set of types. `backend` does the rest, once for an entry point.
 """
 
+import gc
 import inspect
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -11,7 +12,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
-from numba.core import analysis, compiler, errors, funcdesc, lowering, typed_passes, types, typing, untyped_passes
+from numba.core import analysis, compiler, errors, funcdesc, typed_passes, types, typing, untyped_passes
 from numba.core.bytecode import FunctionIdentity
 from numba.core.datamodel import models, register_default
 from numba.core.registry import cpu_target
@@ -20,9 +21,11 @@ from numba.core.targetconfig import ConfigStack
 from numba.core.typing.templates import Signature, fold_arguments
 from numba.extending import intrinsic
 
+from nucleos.numerics.machine.calling import Lowering, emitter
 from nucleos.numerics.machine.extrema import inline_extrema
 from nucleos.numerics.machine.operators import TYPING
-from nucleos.numerics.machine.registry import INTRINSICS, RECIPES, Function, Options, Recipe
+from nucleos.numerics.machine.registry import GENERATED, INTRINSICS, RECIPES, Function, Options, Recipe
+from nucleos.numerics.machine.straight import from_source
 
 _READING = (
     untyped_passes.ExtractByteCode,
@@ -75,6 +78,8 @@ def translate(
 ) -> Unit:
     """The caller holds Numba's compiler lock."""
     _declare_kernels()
+    if function in GENERATED:
+        function = from_source(function, GENERATED[function])
     flags, unit = compiler.Flags(), Unit()
     cpu_target.options.parse_as_flags(flags, {"nopython": True, "forceinline": False, **options})
     state = compiler.Compiler(TYPING, cpu_target.target_context, unit, tuple(arguments), result, flags, {}).state
@@ -101,8 +106,9 @@ def translate(
             abi_tags=(),
         )
         with context.push_code_library(unit):
-            lowering.Lower(context, unit, unit.descriptor, state.func_ir, metadata=state.metadata).lower()
+            Lowering(context, unit, unit.descriptor, state.func_ir, metadata=state.metadata).lower()
     del unit.callees[rtsys.library]  # kernels count no references
+    unit.descriptor.typemap = unit.descriptor.calltypes = None  # they would keep all of Numba's working alive
     return unit
 
 
@@ -145,7 +151,9 @@ class _Kernel(types.Callable, types.Dummy):  # type: ignore[misc]
             except errors.TypingError as error:
                 self._known[key] = error  # inference asks again and again
             else:
-                cpu_target.target_context.insert_user_function((self, key), unit.descriptor, [unit])
+                gc.collect(0)  # what the translation left behind, while it is in the processor's cache
+                context = cpu_target.target_context
+                context.insert_func_defn([(emitter(context, unit.descriptor, unit), (self, key), key)])
                 self._known[key] = typing.signature(unit.descriptor.restype, *key).replace(pysig=parameters)
         if isinstance(known := self._known[key], errors.TypingError):
             raise known

@@ -9,10 +9,12 @@ from collections.abc import Sequence
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.base import BaseContext
+from numba.core.callconv import Status
 from numba.core.funcdesc import FunctionDescriptor
 from numba.np.arrayobj import make_array, populate_array
 from numba.np.numpy_support import from_dtype
 
+from nucleos.numerics.machine.calling import as_called, as_passed
 from nucleos.numerics.machine.kinds import ArrayKind, Kind, TupleKind
 from nucleos.numerics.machine.loader import START
 
@@ -35,14 +37,25 @@ def numba_type(kind: Kind) -> types.Type:
     return {bool: types.boolean, int: types.int64, float: types.float64, None: types.none}[kind]
 
 
+def _call(
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    kernel: FunctionDescriptor,
+    values: Sequence[ir.Value],
+    *attributes: str,
+) -> tuple[Status, ir.Value]:
+    called, passed = as_called(context, kernel), as_passed(context, builder, kernel, values)
+    callee = context.declare_function(builder.module, called)
+    return context.call_conv.call_function(builder, callee, called.restype, called.argtypes, passed, attrs=attributes)
+
+
 def for_c(context: BaseContext, kernel: FunctionDescriptor) -> ir.Module:
     """The kernel by C's convention. It has no way to report an exception."""
     module = context.create_module("gateway")
     arguments = [context.get_value_type(argument) for argument in kernel.argtypes]
     function = ir.Function(module, ir.FunctionType(context.get_value_type(kernel.restype), arguments), START)
     builder = ir.IRBuilder(function.append_basic_block())
-    callee = context.declare_function(module, kernel)
-    builder.ret(context.call_conv.call_function(builder, callee, kernel.restype, kernel.argtypes, function.args)[1])
+    builder.ret(_call(context, builder, kernel, function.args)[1])
     return module
 
 
@@ -57,10 +70,7 @@ def for_python(context: BaseContext, kernel: FunctionDescriptor, arguments: Tupl
     builder = gateway.builder
     values = gateway.items(function.args[0], arguments)
     thread = gateway.call("PyEval_SaveThread", _OBJECT)
-    callee = context.declare_function(module, kernel)
-    status, result = context.call_conv.call_function(
-        builder, callee, kernel.restype, kernel.argtypes, values, attrs=("noinline",)
-    )
+    status, result = _call(context, builder, kernel, values, "noinline")
     gateway.call("PyEval_RestoreThread", ir.VoidType(), thread)
     with cgutils.if_unlikely(builder, status.is_error):
         pickled, size = cgutils.unpack_tuple(builder, builder.load(status.excinfoptr), 2)

@@ -17,3 +17,5 @@ class Recipe(NamedTuple):
 RECIPES: dict[Function, Recipe] = {}
 INTRINSICS: set[Function] = set()
 """For Numba's decorator of that name."""
+GENERATED: dict[Function, str] = {}
+"""The sources of the functions that a `Tape` wrote."""
