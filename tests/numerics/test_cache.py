@@ -26,9 +26,9 @@ print(triple(2.0), entry_point(function)(5.0), "numba" in sys.modules)
 FRESH, CACHED = "generated\n6.0 15.0 True\n", "6.0 15.0 False\n"
 
 
-def run(folder):
+def run(folder, program=PROGRAM):
     environment = os.environ | {"NUCLEOS_CACHE_DIR": str(folder)}
-    return subprocess.run([sys.executable, "-c", PROGRAM], env=environment, capture_output=True, text=True, check=True)
+    return subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True, check=True)
 
 
 def test_a_damaged_cache_is_made_anew(tmp_path):
@@ -65,3 +65,14 @@ def test_the_folder_changes_with_what_a_module_imports(tmp_path, monkeypatch, li
         (tmp_path / "nucleos/a/b.py").write_text(f"x = {value}")
         folders.add(cache.cache_folder.__wrapped__("nucleos.top"))
     assert len(folders) == 2
+
+
+def test_a_process_that_compiles_gives_the_same_bits_as_one_that_loads(tmp_path):
+    program = """
+import nucleos, numpy
+state = nucleos.EOS("APR", nse=False).state(numpy.geomspace(1e-6, 1, 40), [[0.1], [3.0]], 0.3)
+print([getattr(state, name).tolist() for name in ("pressure", "entropy", "cs2", "a_heavy")])
+"""
+    fresh, cached = run(tmp_path, program), run(tmp_path, program)
+    assert "Compiling" in fresh.stderr and not cached.stderr
+    assert fresh.stdout == cached.stdout

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
+from nucleos.numerics.cache import generated_function
 from nucleos.numerics.compiler import entry_point, kernel
 
 
@@ -119,3 +120,43 @@ def test_min_and_max_are_pythons(values):
 
 def test_a_function_of_numbas_own_library_is_found():
     assert entry_point(lambda x: math.lgamma(x))(5.0) == pytest.approx(math.log(24))
+
+
+@pytest.mark.parametrize(
+    "code", ["-x * 2 + 1 / k[1]", "(x * x + 1) ** (-1.5) - math.pi", "math.atan2(x, k[0])", "x if x > k[0] else -x"]
+)
+def test_generated_code_does_what_python_does(code):
+    source = f"import math\ndef f(x, k):\n    _0 = {code}\n    return (_0, (x * _0, 1.0))\n"
+    function = generated_function(None, source, lambda: source)
+    (value, rest), expected = entry_point(function)(0.7, (2, 3.5)), function(0.7, (2, 3.5))
+    assert (value, *rest) == pytest.approx((expected[0], *expected[1]), rel=1e-15)
+
+
+def test_a_large_tuple_stays_as_it_was_given():
+    """It goes by address, so neither a later turn of a loop nor the callee may change it."""
+
+    @kernel
+    def shifted(values, by):
+        for _ in range(by):
+            values = values[1:] + values[:1]
+        return values
+
+    def mixed(both, turns):
+        first, total = both[0], 0.0
+        for turn in range(turns):
+            before, first = first, shifted(first, turn)
+            total += before[0] * first[turn] + shifted(both[1], 1)[turn]
+        return total, both[0]
+
+    both = tuple(map(float, range(10))), tuple(map(float, range(20, 30)))
+    assert entry_point(mixed)(both, 4) == mixed(both, 4)
+
+
+def test_a_kernel_may_define_a_function():
+    def outer(x):
+        def twice(y):
+            return x * y + y
+
+        return twice(2.0)
+
+    assert entry_point(outer)(3.0) == 8.0
