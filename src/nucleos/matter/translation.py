@@ -11,6 +11,7 @@ from nucleos.numerics.compiler import kernel
 from nucleos.numerics.formula import Jet, Variable, primitive
 
 DEBYE_ONSET = 2.0
+_LAST_STEP = 1e-8  # Newton's method leaves its square
 
 
 @primitive()
@@ -40,5 +41,8 @@ def lattice_crowding(eta: float) -> float:
     z = DEBYE_ONSET + 1.5 * math.log(8 * eta / 15)  # too high, by the thermal part; the function is convex
     for _ in range(6):  # Newton's method reaches round-off in five steps from the worst start
         f, (slope,), ((curvature,),) = motion(z, DEBYE_ONSET)
-        z -= (f + slope - eta) / (slope + curvature)
+        step = (f + slope - eta) / (slope + curvature)
+        z -= step
+        if abs(step) < _LAST_STEP:
+            break
     return z

@@ -2,12 +2,16 @@
 
 The potentials are mu_b, for a baryon of the matter's own Ye, and mu_q = mu_p - mu_n. A nuclide couples to
 them with A and with its charge excess q = Z - Ye A.
+
+The nuclides sit in blocks of eight, which are computed at once. The first block holds the two nucleons, the next few
+the light nuclei, and each of the rest neighbouring isotopes of one element. Spare lanes hold a nuclide of no states.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nucleos.constants import E_SQUARED, HBAR_C, NEUTRON_MASS, PROTON_MASS
 from nucleos.matter.gas.dissolution import Melting, melting
@@ -15,12 +19,14 @@ from nucleos.matter.nse.nuclides import Nuclides
 from nucleos.matter.nse.partition import KNOTS, spline_coefficients
 from nucleos.matter.translation import DEBYE_ONSET, lattice_crowding, motion
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import inline_kernel, kernel, vector_kernel
+from nucleos.numerics.compiler import inline_kernel, kernel
 from nucleos.numerics.fermi import fermi_integrals, gas_properties, inverse_fermi_half
+from nucleos.numerics.lanes import WIDTH, Lanes, lane, larger, load, packed, save, where
 
 NUCLEAR_DENSITY = 0.16  # fm^-3; sets a nucleus's radius in its lattice energy
 HEAVIEST_LIGHT_Z = 6
 NUCLEONS = 2
+ABSENT = -1e300  # the log density of nothing
 # MeV. Measured caloric curves of nuclei level off between 6 and 9 MeV (from memory).
 LIMITING_TEMPERATURE = 9.0
 
@@ -29,33 +35,51 @@ _CLASSICAL = -40.0  # a nucleon of lower eta is a Boltzmann particle in float64
 _GAMMA_3_2 = math.sqrt(math.pi) / 2
 
 
-class NuclideArrays(NamedTuple):
-    """An array over the nuclides for each property."""
+class Isotopes(NamedTuple):
+    """The constants of a block."""
 
-    a: Array
-    z: Array
-    energy: Array  # at rest, counted from A neutrons
-    log_states: Array  # ln(g n_Q) at T = 1 MeV
-    lattice_linear: Array  # the lattice energy is this times n_e,
-    lattice_root: Array  # less this times n_e^(1/3)
-    partition: Array
-    alpha: tuple[int, int]  # the range of indices that holds helium-4, or an empty one
-    deuteron: tuple[int, int]
-    triton: tuple[int, int]
-    helion: tuple[int, int]
-    light: int  # how many, from the first, have Z <= HEAVIEST_LIGHT_Z
-    debye_onset: float
-    melting: Melting
+    a: Lanes
+    z: Lanes
+    energy: Lanes  # at rest, counted from A neutrons
+    log_states: Lanes  # ln(g n_Q) at T = 1 MeV
+    lattice_linear: Lanes  # the lattice energy is this times n_e,
+    lattice_root: Lanes  # less this times n_e^(1/3)
+
+
+class _Cubic(NamedTuple):
+    """T ln G of a block, with its derivatives, just above a knot."""
+
+    value: Lanes
+    first: Lanes
+    second: Lanes
+    third: Lanes
 
 
 class Isotherm(NamedTuple):
-    """Arrays over the nuclides that depend on T and Ye alone."""
+    """What depends on T and Ye alone, for a block."""
 
-    q: Array
-    log_states: Array
-    gain: Array  # T ln G less the energy
-    entropy: Array  # of the excited states
-    ds_dt: Array
+    q: Lanes
+    gain: Lanes  # T ln G less the energy
+    entropy: Lanes  # of the excited states
+    ds_dt: Lanes
+
+
+class BareNucleons(NamedTuple):
+    """The neutron and the proton at one temperature."""
+
+    gain: tuple[float, float]
+    log_states: tuple[float, float]
+
+
+class NuclideArrays(NamedTuple):
+    """The blocks of a set of nuclides."""
+
+    isotopes: Array
+    partition: Array  # all blocks for each knot in turn
+    blocks: int
+    first_heavy: int  # the blocks before it have Z <= HEAVIEST_LIGHT_Z
+    debye_onset: float
+    melting: Melting
 
 
 class Potentials(NamedTuple):
@@ -85,67 +109,69 @@ NO_MEDIUM = InMedium(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False)
 class Conditions(NamedTuple):
     mu_b: float  # as nuclei feel them
     mu_q: float
-    medium: InMedium
     n_e: float
     n_e_root: float  # its cube root
     T: float
     yp: float
 
 
-def nuclide_arrays(nuclides: Nuclides, debye_onset: float, dissolves: bool = False) -> NuclideArrays:
-    """Nuclides that dissolve gain no excited levels above LIMITING_TEMPERATURE, and melt as the refined gas's do."""
-    a, z = nuclides.a.astype(float), nuclides.z.astype(float)
-    energy = -nuclides.binding - z * (NEUTRON_MASS - PROTON_MASS)
-    log_states = np.log(2 * nuclides.spin + 1) + 1.5 * np.log((a * NEUTRON_MASS + energy) / (2 * math.pi * HBAR_C**2))
+def arrangement(nuclides: Nuclides) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The nuclide in each lane of each block, and whether that lane is its own. A spare one repeats its neighbour."""
+    index = np.arange(len(nuclides))
+    family = np.where(index < NUCLEONS, 0, np.maximum(nuclides.z, HEAVIEST_LIGHT_Z))
+    starts = index[(index - np.searchsorted(family, family)) % WIDTH == 0]
+    places, last = starts[:, None] + np.arange(WIDTH), np.r_[starts[1:], len(index)][:, None] - 1
+    return np.minimum(places, last), places <= last
+
+
+def isotope_constants(nuclides: Nuclides) -> Isotopes:
+    """With a row for each block."""
+    which, is_own = arrangement(nuclides)
+    a, z = nuclides.a[which].astype(float), nuclides.z[which].astype(float)
+    energy = -nuclides.binding[which] - z * (NEUTRON_MASS - PROTON_MASS)
+    quantum = 1.5 * np.log((a * NEUTRON_MASS + energy) / (2 * math.pi * HBAR_C**2))
+    log_states = np.where(is_own, np.log(2 * nuclides.spin[which] + 1) + quantum, ABSENT)
     # (3/5) (Z^2 e^2 / r) (u/2 - 3/2 u^(1/3)), with u = n_e A / (Z n_0) (Schneider, Roberts & Ott 2017)
     coulomb = np.where(z > 2, 0.6 * z**2 * E_SQUARED / np.cbrt(3 * a / (4 * math.pi * NUCLEAR_DENSITY)), 0.0)
     filling = a / (np.maximum(z, 1) * NUCLEAR_DENSITY)
-    lattice = coulomb * filling / 2, 1.5 * coulomb * np.cbrt(filling)
+    return Isotopes(a, z, energy, log_states, coulomb * filling / 2, 1.5 * coulomb * np.cbrt(filling))
 
-    def place(a_0: int, z_0: int) -> tuple[int, int]:
-        before = max(int(((z < z_0) | ((z == z_0) & (a < a_0))).sum()), NUCLEONS)
-        return before, before + int(((z == z_0) & (a == a_0)).sum())
 
-    light = int((z <= HEAVIEST_LIGHT_Z).sum())
+def nuclide_arrays(nuclides: Nuclides, debye_onset: float, dissolves: bool = False) -> NuclideArrays:
+    """Nuclides that dissolve gain no excited levels above LIMITING_TEMPERATURE, and melt as the refined gas's do."""
+    isotopes, hottest = isotope_constants(nuclides), LIMITING_TEMPERATURE if dissolves else math.inf
+    curvatures = nuclides.curvatures[:, arrangement(nuclides)[0].ravel()] * (KNOTS[1:-1, None] < hottest)
     return NuclideArrays(
-        a,
-        z,
-        energy,
-        log_states,
-        *lattice,
-        spline_coefficients(
-            nuclides.curvatures * (KNOTS[1:-1, None] < (LIMITING_TEMPERATURE if dissolves else math.inf))
-        ),
-        place(4, 2),
-        place(2, 1),
-        place(3, 1),
-        place(3, 2),
-        light,
+        packed(isotopes),
+        packed(_Cubic(*spline_coefficients(curvatures).swapaxes(0, 1))),
+        len(isotopes.z),
+        int((isotopes.z[:, 0] <= HEAVIEST_LIGHT_Z).sum()),
         debye_onset,
         Melting() if dissolves else Melting(start=math.inf),
     )
 
 
-@vector_kernel
-def prepare_isotherm(data: NuclideArrays, T: float, yp: float, isotherm: Isotherm) -> None:
+@kernel
+def prepare_isotherm(data: NuclideArrays, T: float, yp: float, isotherm: Array) -> BareNucleons:
+    """Fill `isotherm` with an `Isotherm` for each block."""
     knot = 0
     while knot + 1 < len(KNOTS) and KNOTS[knot + 1] <= T:
         knot += 1
-    x, c, log_t = T - KNOTS[knot], data.partition[knot], math.log(T)
-    for i in range(len(data.a)):
-        isotherm.gain[i] = c[0, i] + x * (c[1, i] + x * (c[2, i] / 2 + x * c[3, i] / 6)) - data.energy[i]
-    for i in range(len(data.a)):
-        isotherm.entropy[i], isotherm.ds_dt[i] = c[1, i] + x * (c[2, i] + x * c[3, i] / 2), c[2, i] + x * c[3, i]
+    x, cost, slope, curvature = T - KNOTS[knot], 0.0, 0.0, 0.0
     if T > data.melting.start:
         cost, (slope,), ((curvature,),) = melting(data.melting, T)
-        for i in range(len(data.a)):
-            isotherm.gain[i] -= (data.a[i] - 1) * cost
-            isotherm.entropy[i] -= (data.a[i] - 1) * slope
-            isotherm.ds_dt[i] -= (data.a[i] - 1) * curvature
-    for i in range(len(data.a)):
-        q = data.z[i] - yp * data.a[i]
-        isotherm.q[i] = q if abs(q) > _NEUTRAL * data.a[i] else 0.0
-        isotherm.log_states[i] = data.log_states[i] + 1.5 * log_t
+    for g in range(data.blocks):
+        own, c = load(Isotopes, data.isotopes, g), load(_Cubic, data.partition, knot * data.blocks + g)
+        q, bonds = own.z - yp * own.a, own.a - 1
+        heated = Isotherm(
+            where(larger(q, 0 - q) > _NEUTRAL * own.a, q, 0.0),
+            c.value + x * (c.first + x * (0.5 * c.second + x / 6 * c.third)) - own.energy - bonds * cost,
+            c.first + x * (c.second + x / 2 * c.third) - bonds * slope,
+            c.second + x * c.third - bonds * curvature,
+        )
+        save(heated, isotherm, g)
+    gain, log_states = load(Isotherm, isotherm, 0).gain, load(Isotopes, data.isotopes, 0).log_states + 1.5 * math.log(T)
+    return BareNucleons((lane(gain, 0), lane(gain, 1)), (lane(log_states, 0), lane(log_states, 1)))
 
 
 @kernel
@@ -178,7 +204,7 @@ def quantum_motion(i: int, z: float) -> tuple[float, float, float]:
 
 
 @inline_kernel
-def motion_potential(data: NuclideArrays, isotherm: Isotherm, at: Conditions, i: int) -> float:
-    """The chemical potential that is left for the motion of nuclide i."""
-    lattice = data.lattice_linear[i] * at.n_e - data.lattice_root[i] * at.n_e_root
-    return data.a[i] * at.mu_b + isotherm.q[i] * at.mu_q + isotherm.gain[i] - lattice
+def motion_potential(own: Isotopes, heated: Isotherm, at: Conditions) -> Lanes:
+    """The chemical potentials that are left for the motion of a block's nuclides."""
+    lattice = own.lattice_linear * at.n_e - own.lattice_root * at.n_e_root
+    return own.a * at.mu_b + heated.q * at.mu_q + heated.gain - lattice

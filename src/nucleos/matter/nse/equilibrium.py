@@ -8,10 +8,11 @@ neighbours are exp(-1000) times rarer.
 import math
 
 from nucleos.matter.component import Node
-from nucleos.matter.nse.energies import NO_MEDIUM, NUCLEONS, Conditions, InMedium, Isotherm, NuclideArrays, Potentials
+from nucleos.matter.nse.energies import NO_MEDIUM, BareNucleons, Conditions, InMedium, Potentials
 from nucleos.matter.nse.medium import Renewals, change_of_shifts, renewal_step, with_medium
 from nucleos.matter.nse.nucleons import FreeNucleons, in_medium
-from nucleos.matter.nse.selection import SAFE_DRIFT, Chosen, IsotopeGroups, Levels, choose, has_lattice, populate
+from nucleos.matter.nse.populations import Ensemble, Levels, has_lattice, refresh, room_for, settle, shift
+from nucleos.matter.nse.selection import SAFE_DRIFT, Watch, choose
 from nucleos.matter.nse.sums import Equilibrium, conserved_sums, residuals
 from nucleos.numerics.compiler import kernel
 
@@ -24,9 +25,9 @@ _HELD_TOLERANCE = 1e-6  # of both logarithms, before a held medium is renewed
 
 
 @kernel
-def conditions(kinetic: Potentials, medium: InMedium, node: Node) -> Conditions:
-    n_e, mu_b, mu_q = node.yp / node.volume, kinetic.mu_b + medium.shift_b, kinetic.mu_q + medium.shift_q
-    return Conditions(mu_b, mu_q, medium, n_e, n_e ** (1 / 3), node.T, node.yp)
+def conditions(kinetic: Potentials, medium: InMedium, node: Node, n_e_root: float) -> Conditions:
+    mu_b, mu_q = kinetic.mu_b + medium.shift_b, kinetic.mu_q + medium.shift_q
+    return Conditions(mu_b, mu_q, node.yp / node.volume, n_e_root, node.T, node.yp)
 
 
 @kernel
@@ -42,65 +43,69 @@ def _bracketed(x: float, residual: float, slope: float, low: float, high: float)
 @kernel
 def equilibrate(
     nucleons: FreeNucleons,
-    data: NuclideArrays,
-    isotherm: Isotherm,
-    groups: IsotopeGroups,
+    ensemble: Ensemble,
+    watch: Watch,
+    bare: BareNucleons,
     node: Node,
     guess: Potentials,
     is_close: bool,
-    chosen: Chosen,
+    count: int,
 ) -> Equilibrium:
     """Far from the answer, mu_b is solved for at each mu_q, and each is kept within a bracket.
 
     Brackets need sums that rise with their potentials, which a mean field may spoil. So the medium is then held
-    until the sums close, and is renewed by a Newton step of its own.
+    until the sums close, and is renewed by a Newton step of its own. `count` blocks are chosen so far.
     """
     mu_b, mu_q = guess
     T, log_n = node.T, -math.log(node.volume)
+    n_e_root, log_t = (node.yp / node.volume) ** (1 / 3), math.log(T)
     low_b = low_q = -math.inf
     high_b = high_q = drift = math.inf
     step_b = step_q = plain_b = plain_q = 0.0
-    count = plain_steps = 0
+    plain_steps = 0
     close, before_plain = _CLOSE, math.inf
     medium, medium_at, held = NO_MEDIUM, guess, False
     unfelt_b = unfelt_q = 0.0  # the steps since the medium was taken
     renewals = Renewals(0, -math.inf, math.inf)
     # Far from the answer most nuclides would count as a lattice, at great cost; classical ones are as good a guide.
-    onset = data.debye_onset if is_close else math.inf
+    onset = ensemble.debye_onset if is_close else math.inf
     for _ in range(_MAX_STEPS):
         mu_b, mu_q = mu_b + step_b, mu_q + step_q
         kinetic, more_b, more_q = Potentials(mu_b, mu_q), 0.0, 0.0
         if not held:
-            last, medium = medium, in_medium(nucleons, isotherm, kinetic, node)
+            last, medium = medium, in_medium(nucleons, bare, kinetic, node)
             more_b, more_q = change_of_shifts(last, medium, step_b + unfelt_b, step_q + unfelt_q, T)
             medium_at, unfelt_b, unfelt_q = kinetic, 0.0, 0.0
         else:
             unfelt_b, unfelt_q = unfelt_b + step_b, unfelt_q + step_q
         drift += _LARGEST_A * (abs(step_b + more_b) + abs(step_q + more_q) / 2) / T
-        if not drift <= SAFE_DRIFT:
-            count = choose(data, isotherm, groups, conditions(kinetic, medium, node), onset, chosen)
-            drift = step_b = step_q = more_b = more_q = 0.0
-        for k in range(NUCLEONS):
-            chosen.eta[k] -= (more_b + chosen.q[k] * more_q) / T
-            chosen.log_states[k] = isotherm.log_states[k] + medium.log_free
-        top = populate(chosen, count, (step_b + more_b) / T, (step_q + more_q) / T, onset)
-        found, sums = Equilibrium(kinetic, medium, count, top), conserved_sums(chosen, count, top)
+        room = room_for(medium, log_t)
+        if drift <= SAFE_DRIFT:
+            shift(ensemble, 0, 1, Potentials(step_b / T, step_q / T), room)
+            shift(ensemble, 1, count, Potentials((step_b + more_b) / T, (step_q + more_q) / T), room)
+            top = settle(ensemble, 0, count, room, onset)
+        else:
+            at, drift = conditions(kinetic, medium, node, n_e_root), 0.0
+            refresh(ensemble, 0, 1, conditions(kinetic, NO_MEDIUM, node, n_e_root), room)
+            refresh(ensemble, 1, count, at, room)
+            count, top = choose(ensemble, watch, count, at, room, onset)
+        found, sums = Equilibrium(kinetic, medium, n_e_root, count, top), conserved_sums(ensemble, count, top)
         baryons, charge = residuals(sums, top, log_n)
         size = max(abs(baryons.value), abs(charge.value))
         if size > max(before_plain, _CLOSE):  # the plain step fell off a plateau: go back
             step_b, step_q, close, before_plain = -plain_b, -plain_q, before_plain / 10, math.inf
             continue
         before_plain = math.inf
-        if size < _CLOSE and onset != data.debye_onset:
-            onset = data.debye_onset
-            if has_lattice(chosen, count, onset):
+        if size < _CLOSE and onset != ensemble.debye_onset:
+            onset = ensemble.debye_onset
+            if has_lattice(ensemble, count):
                 low_b = low_q = -math.inf
                 high_b = high_q = drift = math.inf
                 step_b = step_q = 0.0
                 continue
         if held and size < _HELD_TOLERANCE:
-            renewed = in_medium(nucleons, isotherm, kinetic, node)
-            step_b, step_q, renewals = renewal_step(renewed, medium_at, found, sums, chosen, node, renewals)
+            renewed = in_medium(nucleons, bare, kinetic, node)
+            step_b, step_q, renewals = renewal_step(renewed, medium_at, found, sums, ensemble, node, renewals)
             low_b = low_q = -math.inf
             high_b = high_q = math.inf
             held, plain_steps, close = False, 0, _CLOSE
@@ -112,7 +117,7 @@ def equilibrate(
         is_plain = size < close * 0.1 ** (plain_steps // _PLAIN_STEPS)
         held = medium.interacts and (held or not is_plain)
         if medium.interacts and not held:
-            baryons, charge = with_medium(baryons, charge, medium, sums, chosen, top)
+            baryons, charge = with_medium(baryons, charge, medium, sums, ensemble, top)
         # The charge condition along the line on which the baryon condition holds.
         tilt = charge.by_b / baryons.by_b
         value, slope = charge.value - tilt * baryons.value, (charge.by_q - tilt * baryons.by_q) / T
@@ -129,4 +134,4 @@ def equilibrate(
         low_b, high_b = -math.inf, math.inf
         if is_plain:
             plain_b, plain_q, before_plain = step_b, step_q, size
-    return Equilibrium(Potentials(math.nan, math.nan), medium, 0, Levels(0.0, 0.0, 0.0))
+    return Equilibrium(Potentials(math.nan, math.nan), medium, n_e_root, 0, Levels(0.0, 0.0, 0.0))

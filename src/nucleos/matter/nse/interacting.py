@@ -8,11 +8,10 @@ from nucleos.matter.component import Node, Thermo
 from nucleos.matter.gas.dissolution import FULL, crowding
 from nucleos.matter.gas.refined import shifted
 from nucleos.matter.gas.species import representable_nucleons
-from nucleos.matter.nse.energies import NUCLEONS, InMedium, Isotherm, Potentials, nucleon_degeneracy, occupation
-from nucleos.matter.nse.selection import Chosen
+from nucleos.matter.nse.energies import BareNucleons, InMedium, Potentials, nucleon_degeneracy, occupation
+from nucleos.matter.nse.populations import Ensemble, nucleons_of
 from nucleos.matter.nse.sums import (
     Equilibrium,
-    PerParticle,
     density_levels,
     from_grand_potential,
     given_pressure,
@@ -79,20 +78,20 @@ class InteractingNucleons(NamedTuple):
     functional: Functional
     n_sat: float
 
-    def in_medium(self, isotherm: Isotherm, kinetic: Potentials, node: Node) -> InMedium:
+    def in_medium(self, bare: BareNucleons, kinetic: Potentials, node: Node) -> InMedium:
         T, yp, n = node.T, node.yp, 1 / node.volume
         log_room = -crowding(n / self.n_sat).value
         if n > FULL * self.n_sat:
             return InMedium(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, log_room, False)
         nu_n, nu_p = kinetic.mu_b - yp * kinetic.mu_q, kinetic.mu_b + (1 - yp) * kinetic.mu_q
-        z_n, yield_n = occupation(0, (nu_n + isotherm.gain[0]) / T, math.inf)
-        z_p, yield_p = occupation(1, (nu_p + isotherm.gain[1]) / T, math.inf)
-        log_n, log_p, log_most = isotherm.log_states[0] + z_n, isotherm.log_states[1] + z_p, math.log(_OVERSHOOT * n)
+        z_n, yield_n = occupation(0, (nu_n + bare.gain[0]) / T, math.inf)
+        z_p, yield_p = occupation(1, (nu_p + bare.gain[1]) / T, math.inf)
+        log_n, log_p, log_most = bare.log_states[0] + z_n, bare.log_states[1] + z_p, math.log(_OVERSHOOT * n)
         raised_n, raised_p = _raised(min(log_n, log_most), min(log_p, log_most), node)
         if abs(raised_n - log_n) > _MOVED:
-            nu_n = T * nucleon_degeneracy(raised_n - isotherm.log_states[0]) - isotherm.gain[0]
+            nu_n = T * nucleon_degeneracy(raised_n - bare.log_states[0]) - bare.gain[0]
         if abs(raised_p - log_p) > _MOVED:
-            nu_p = T * nucleon_degeneracy(raised_p - isotherm.log_states[1]) - isotherm.gain[1]
+            nu_p = T * nucleon_degeneracy(raised_p - bare.log_states[1]) - bare.gain[1]
         n_n, n_p = math.exp(raised_n), math.exp(raised_p)
         f, (mu_n, mu_p, _), ((h_nn, h_np, _), (_, h_pp, _), _) = bulk(self.functional, n_n, n_p, T)
         shift_n, shift_p, p_0 = mu_n - nu_n, mu_p - nu_p, n_n * mu_n + n_p * mu_p - f
@@ -121,16 +120,16 @@ class InteractingNucleons(NamedTuple):
             True,
         )
 
-    def complete(self, chosen: Chosen, each: PerParticle, found: Equilibrium, node: Node) -> tuple[Thermo, MeanField]:
-        T, medium, levels = node.T, found.medium, density_levels(found.top)
-        log_n, log_p = chosen.log_n[0] - medium.log_free, chosen.log_n[1] - medium.log_free
+    def complete(self, ensemble: Ensemble, found: Equilibrium, node: Node) -> tuple[Thermo, MeanField]:
+        T, medium, levels, free = node.T, found.medium, density_levels(found.top), nucleons_of(ensemble)
+        log_n, log_p = free.log_n[0] - medium.log_free, free.log_n[1] - medium.log_free
         raised_n, raised_p = _raised(log_n, log_p, node)
         n_n, n_p, depth = math.exp(raised_n), math.exp(raised_p), (log_n - raised_n, log_p - raised_p)
         f, dilution = bulk(self.functional, n_n, n_p, T), math.exp(-medium.log_free)
-        true_n, true_p = chosen.weight[0] * levels.minus * dilution, chosen.weight[1] * levels.plus * dilution
+        true_n, true_p = free.weight[0] * levels.minus * dilution, free.weight[1] * levels.plus * dilution
         mu_n, mu_p = f.gradient[0] + T * depth[0], f.gradient[1] + T * depth[1]
 
-        nuclides = pressure(chosen, each, found, node, NUCLEONS)
+        nuclides = pressure(ensemble, found, node, 1)
         jet = minus_free_energy(
             _pressure_of_potentials(f, n_n, n_p, true_n, true_p, depth),
             nuclides,

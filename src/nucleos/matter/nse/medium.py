@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from nucleos.matter.component import Node
 from nucleos.matter.nse.energies import InMedium, Potentials
-from nucleos.matter.nse.selection import Chosen, Levels, relative_levels
+from nucleos.matter.nse.populations import Ensemble, Levels, Nucleons, highest, nucleons_of, relative_levels
 from nucleos.matter.nse.sums import Equilibrium, Sum, Sums, residuals
 from nucleos.numerics.compiler import kernel
 
@@ -31,11 +31,11 @@ def change_of_shifts(old: InMedium, new: InMedium, step_b: float, step_q: float,
 
 
 @kernel
-def _response(sums: Sums, chosen: Chosen, top: Levels, b: float, q: float, log_free: float) -> tuple[float, float]:
+def _response(sums: Sums, free: Nucleons, top: Levels, b: float, q: float, log_free: float) -> tuple[float, float]:
     """The linear change of the residuals, if the nuclei's potentials change by b T and q T, and the free volume too."""
-    scale, (w_n, w_p), (q_n, q_p) = relative_levels(top, max(top)), chosen.weight[:2], chosen.q[:2]
+    scale, (w_n, w_p), (q_n, q_p) = relative_levels(top, highest(top)), free.weight, free.q
     # The sums take the nucleons to feel b and q too, so that is taken out again.
-    by_n, by_p = log_free - chosen.response[0] * (b + q_n * q), log_free - chosen.response[1] * (b + q_p * q)
+    by_n, by_p = log_free - free.response[0] * (b + q_n * q), log_free - free.response[1] * (b + q_p * q)
     baryons, plus, minus = sums
     return (
         (baryons.by_b * b + baryons.by_q * q + w_n * scale.minus * by_n + w_p * scale.plus * by_p) / baryons.value,
@@ -46,11 +46,12 @@ def _response(sums: Sums, chosen: Chosen, top: Levels, b: float, q: float, log_f
 
 @kernel
 def with_medium(
-    baryons: Sum, charge: Sum, medium: InMedium, sums: Sums, chosen: Chosen, top: Levels
+    baryons: Sum, charge: Sum, medium: InMedium, sums: Sums, ensemble: Ensemble, top: Levels
 ) -> tuple[Sum, Sum]:
     """The residuals, with derivatives in which the medium follows the kinetic potentials."""
-    by_b = _response(sums, chosen, top, medium.b_by_b, medium.q_by_b, medium.free_by_b)
-    by_q = _response(sums, chosen, top, medium.b_by_q, medium.q_by_q, medium.free_by_q)
+    free = nucleons_of(ensemble)
+    by_b = _response(sums, free, top, medium.b_by_b, medium.q_by_b, medium.free_by_b)
+    by_q = _response(sums, free, top, medium.b_by_q, medium.q_by_q, medium.free_by_q)
     return (
         Sum(baryons.value, baryons.by_b + by_b[0], baryons.by_q + by_q[0]),
         Sum(charge.value, charge.by_b + by_b[1], charge.by_q + by_q[1]),
@@ -59,22 +60,23 @@ def with_medium(
 
 @kernel
 def renewal_step(
-    new: InMedium, held_at: Potentials, found: Equilibrium, sums: Sums, chosen: Chosen, node: Node, past: Renewals
+    new: InMedium, held_at: Potentials, found: Equilibrium, sums: Sums, ensemble: Ensemble, node: Node, past: Renewals
 ) -> tuple[float, float, Renewals]:
     """Newton's step from `found`, which closes the sums in a medium that was taken at `held_at`.
 
     `new` is the medium of its own nucleons. The residuals there are taken as linear: in cold matter they are huge.
     """
     T, old, (mu_b, mu_q), top = node.T, found.medium, found.kinetic, found.top
+    free = nucleons_of(ensemble)
     shift_b, shift_q = (new.shift_b - old.shift_b) / T, (new.shift_q - old.shift_q) / T
-    off_baryons, off_charge = _response(sums, chosen, top, shift_b, shift_q, new.log_free - old.log_free)
+    off_baryons, off_charge = _response(sums, free, top, shift_b, shift_q, new.log_free - old.log_free)
     baryons, charge = residuals(sums, top, 0.0)
-    baryons, charge = with_medium(baryons, charge, new, sums, chosen, top)
+    baryons, charge = with_medium(baryons, charge, new, sums, ensemble, top)
     scale = T / (baryons.by_b * charge.by_q - baryons.by_q * charge.by_b)
     step_b = scale * (baryons.by_q * off_charge - charge.by_q * off_baryons)
     step_q = scale * (charge.by_b * off_baryons - baryons.by_b * off_charge)
 
-    q = chosen.q[0] if chosen.log_n[0] > chosen.log_n[1] else chosen.q[1]
+    q = free.q[0] if free.log_n[0] > free.log_n[1] else free.q[1]
     before, now = held_at.mu_b + q * held_at.mu_q, mu_b + q * mu_q
     low, high = (before, past.high) if now > before else (past.low, before)
     if not high - low > _NARROWEST:

@@ -9,9 +9,9 @@ from typing import NamedTuple, Protocol
 from nucleos.constants import NEUTRON_MASS, PROTON_MASS
 from nucleos.forces.functional import MeanField
 from nucleos.matter.component import Node, Thermo
-from nucleos.matter.nse.energies import NO_MEDIUM, InMedium, Isotherm, Potentials
-from nucleos.matter.nse.selection import Chosen
-from nucleos.matter.nse.sums import Equilibrium, PerParticle, from_grand_potential, given_pressure, pressure
+from nucleos.matter.nse.energies import NO_MEDIUM, BareNucleons, InMedium, Potentials
+from nucleos.matter.nse.populations import Ensemble
+from nucleos.matter.nse.sums import Equilibrium, from_grand_potential, given_pressure, pressure
 from nucleos.numerics.formula import Expr, Jet, Variable, formula, log
 from nucleos.numerics.polymorphism import polymorphic
 
@@ -21,14 +21,12 @@ class FreeNucleons(Protocol):
 
 
 @polymorphic
-def in_medium(nucleons: FreeNucleons, isotherm: Isotherm, kinetic: Potentials, node: Node) -> InMedium:
+def in_medium(nucleons: FreeNucleons, bare: BareNucleons, kinetic: Potentials, node: Node) -> InMedium:
     raise NotImplementedError
 
 
 @polymorphic
-def complete(
-    nucleons: FreeNucleons, chosen: Chosen, each: PerParticle, found: Equilibrium, node: Node
-) -> tuple[Thermo, MeanField]:
+def complete(nucleons: FreeNucleons, ensemble: Ensemble, found: Equilibrium, node: Node) -> tuple[Thermo, MeanField]:
     raise NotImplementedError
 
 
@@ -44,10 +42,10 @@ class IdealNucleons(NamedTuple):
     m_n: float = NEUTRON_MASS
     m_p: float = PROTON_MASS
 
-    def in_medium(self, isotherm: Isotherm, kinetic: Potentials, node: Node) -> InMedium:
+    def in_medium(self, bare: BareNucleons, kinetic: Potentials, node: Node) -> InMedium:
         return NO_MEDIUM
 
-    def complete(self, chosen: Chosen, each: PerParticle, found: Equilibrium, node: Node) -> tuple[Thermo, MeanField]:
-        total, (mu_b, mu_q) = pressure(chosen, each, found, node, 0), found.kinetic
+    def complete(self, ensemble: Ensemble, found: Equilibrium, node: Node) -> tuple[Thermo, MeanField]:
+        total, (mu_b, mu_q) = pressure(ensemble, found, node, 0), found.kinetic
         jet = _minus_free_energy(total, node.yp, mu_b, mu_q, node.volume, node.yp, node.T)
         return from_grand_potential(jet, total, node), MeanField(self.m_n, self.m_p, 0.0, 0.0, self.m_n, self.m_p)

@@ -22,7 +22,7 @@ def _solve_interacting(
     work: Workspace,
     nodes: Nodes,
     in_rows: bool,
+    every_nuclide: bool,
     out: Array,
-    log_densities: Array,
 ) -> None:
-    solve_nodes(nucleons, data, work, nodes, in_rows, out, log_densities)
+    solve_nodes(nucleons, data, work, nodes, in_rows, every_nuclide, out)

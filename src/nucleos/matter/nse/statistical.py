@@ -1,6 +1,7 @@
 """Baryons in nuclear statistical equilibrium, as a component of the EOS."""
 
 import math
+import threading
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -8,37 +9,39 @@ import numpy as np
 
 from nucleos.matter.component import THERMO_FIELDS, Matter, Node, Nodes, require_finite
 from nucleos.matter.nse.energies import (
-    Isotherm,
+    BareNucleons,
     NuclideArrays,
     Potentials,
-    motion_potential,
+    arrangement,
+    isotope_constants,
     nuclide_arrays,
     prepare_isotherm,
 )
 from nucleos.matter.nse.equilibrium import conditions, equilibrate
+from nucleos.matter.nse.fractions import composition
 from nucleos.matter.nse.nucleons import FreeNucleons, IdealNucleons, complete
 from nucleos.matter.nse.nuclides import Nuclides
-from nucleos.matter.nse.selection import Chosen, IsotopeGroups, empty_choice, forget, group_isotopes
-from nucleos.matter.nse.sums import PerParticle, composition, gather
+from nucleos.matter.nse.populations import Ensemble, Population, empty_ensemble, refresh, room_for
+from nucleos.matter.nse.selection import Watch, forget, watch_over
+from nucleos.matter.nse.sums import Equilibrium
 from nucleos.matter.translation import DEBYE_ONSET
 from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel, thin_kernel
 from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
+from nucleos.numerics.lanes import WIDTH
 
 _NEAR = 1.0  # in ln n and ln T together. The equilibrium is unique, so a guess changes only the effort.
 
 
 class Workspace(NamedTuple):
-    """The arrays of one call."""
+    """The arrays of one thread. Nothing in them outlasts a call."""
 
-    isotherm: Isotherm
-    groups: IsotopeGroups
-    chosen: Chosen
-    each: PerParticle
+    ensemble: Ensemble
+    watch: Watch
     history: Array
 
 
-Solver: TypeAlias = Callable[[FreeNucleons, NuclideArrays, Workspace, Nodes, bool, Array, Array], None]
+Solver: TypeAlias = Callable[[FreeNucleons, NuclideArrays, Workspace, Nodes, bool, bool, Array], None]
 
 
 class StatisticalEquilibrium:
@@ -51,35 +54,55 @@ class StatisticalEquilibrium:
         self.nuclides = nuclides
         self._nucleons, self._solver = medium or (IdealNucleons(), _solve_ideal)
         self._data = nuclide_arrays(nuclides, DEBYE_ONSET if debye else math.inf, dissolves=medium is not None)
-        self._groups = group_isotopes(self._data)
+        self._thread = threading.local()
 
     def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
-        return self._solve(nodes, in_rows, 0)[0]
+        return self._solve(nodes, in_rows, False)
 
     def mass_fractions(self, nodes: Nodes) -> Array:
         """A row for each nuclide."""
-        return np.exp(self._solve(nodes, False, len(self.nuclides))[1]) * self.nuclides.a[:, None] / nodes.n
+        blocks = self._workspace().ensemble.populations.reshape(-1, len(Population._fields), WIDTH)
+        log_n, is_own = Population(*blocks.swapaxes(0, 1)).log_n, arrangement(self.nuclides)[1]
+        fractions = np.empty((len(self.nuclides), len(nodes.n)))
+        for i, n in enumerate(nodes.n):
+            self._solve(nodes.select(np.s_[i : i + 1]), False, True)
+            fractions[:, i] = np.exp(log_n[is_own]) * self.nuclides.a / n
+        return fractions
 
-    def _solve(self, nodes: Nodes, in_rows: bool, listed: int) -> tuple[Matter, Array]:
-        matter, log_densities, size = Matter.empty(len(nodes.n)), np.empty((listed, len(nodes.n))), len(self.nuclides)
-        work = Workspace(
-            Isotherm(*np.empty((len(Isotherm._fields), size))),
-            IsotopeGroups._make(map(np.copy, self._groups)),
-            empty_choice(size),
-            PerParticle(*np.empty((len(PerParticle._fields), size))),
-            np.zeros((DEPTH, len(Potentials._fields))),
-        )
-        self._solver(self._nucleons, self._data, work, nodes, in_rows, matter.values, log_densities)
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._thread, "work"):
+            watch = watch_over(isotope_constants(self.nuclides), self._data.first_heavy)
+            self._thread.work = Workspace(empty_ensemble(self._data), watch, np.zeros((DEPTH, len(Potentials._fields))))
+        return self._thread.work
+
+    def _solve(self, nodes: Nodes, in_rows: bool, every_nuclide: bool) -> Matter:
+        matter = Matter.empty(len(nodes.n))
+        self._solver(self._nucleons, self._data, self._workspace(), nodes, in_rows, every_nuclide, matter.values)
         require_finite(matter.values, nodes, "the nuclides")
-        return matter, log_densities
+        return matter
 
 
 @kernel
-def _first_guess(data: NuclideArrays, isotherm: Isotherm, node: Node) -> Potentials:
+def _first_guess(bare: BareNucleons, node: Node) -> Potentials:
     """A gas of nucleons, or if that is higher, the potential at which iron forms."""
-    mu_n = node.T * (math.log((1 - node.yp) / node.volume) - isotherm.log_states[0])
-    mu_p = node.T * (math.log(node.yp / node.volume) - isotherm.log_states[1]) + data.energy[1]
+    mu_n = node.T * (math.log((1 - node.yp) / node.volume) - bare.log_states[0])
+    mu_p = node.T * (math.log(node.yp / node.volume) - bare.log_states[1]) - bare.gain[1]
     return Potentials(min((1 - node.yp) * mu_n + node.yp * mu_p, -18 * node.yp), mu_p - mu_n)
+
+
+@kernel
+def _populate_the_rest(ensemble: Ensemble, found: Equilibrium, node: Node) -> None:
+    """The blocks that were left out. Their nuclides are classical."""
+    chosen, count = ensemble.chosen, found.size
+    for g in range(len(chosen)):
+        is_new = True
+        for k in range(found.size):
+            is_new = is_new and chosen[k] != g
+        if is_new:
+            chosen[count] = g
+            count += 1
+    at = conditions(found.kinetic, found.medium, node, found.n_e_root)
+    refresh(ensemble, found.size, count, at, room_for(found.medium, math.log(node.T)))
 
 
 @thin_kernel
@@ -89,45 +112,40 @@ def solve_nodes(
     work: Workspace,
     nodes: Nodes,
     in_rows: bool,
+    every_nuclide: bool,
     out: Array,
-    log_densities: Array,
 ) -> None:
-    (isotherm, groups, chosen, each, history), (n, T, yp) = work, nodes
-    known = 0
+    """With `every_nuclide`, the ensemble is left with the populations of all blocks at the only node."""
+    (ensemble, watch, history), (n, T, yp) = work, nodes
+    known, count, bare = 0, 0, BareNucleons((0.0, 0.0), (0.0, 0.0))
     anchor, anchor_potentials = Node(1.0, math.nan, 1.0), Potentials(0.0, 0.0)  # the last node that began a row
     for i in range(len(n)):
         node = Node(1 / n[i], yp[i], T[i])
-        if not (i > 0 and T[i] == T[i - 1] and yp[i] == yp[i - 1]):
-            prepare_isotherm(data, node.T, node.yp, isotherm)
-            forget(groups)
-            known = 0
+        if not (count and T[i] == T[i - 1] and yp[i] == yp[i - 1]):
+            bare = prepare_isotherm(data, node.T, node.yp, ensemble.isotherm)
+            forget(watch)
+            known, count = 0, data.first_heavy
         is_close = True
         if in_rows and known:
             guess = Potentials(extrapolate(history, 0, known), extrapolate(history, 1, known))
         elif yp[i] == anchor.yp and abs(math.log(T[i] / anchor.T)) + abs(math.log(n[i] * anchor.volume)) < _NEAR:
             guess = anchor_potentials
         else:
-            guess, is_close = _first_guess(data, isotherm, node), False
-        found = equilibrate(nucleons, data, isotherm, groups, node, guess, is_close, chosen)
-        if not (in_rows and known) and found.size:
-            anchor, anchor_potentials = node, found.kinetic
-        if found.size == 0:
-            out[0, i], known = math.nan, 0
+            guess, is_close = _first_guess(bare, node), False
+        found = equilibrate(nucleons, ensemble, watch, bare, node, guess, is_close, count)
+        count = found.size
+        if count == 0:
+            out[0, i] = math.nan
             continue
+        if not (in_rows and known):
+            anchor, anchor_potentials = node, found.kinetic
         remember(history, found.kinetic)
         known += 1
-        gather(data, isotherm, chosen, found.size, node.T, each)
-        thermo, field = complete(nucleons, chosen, each, found, node)
+        thermo, field = complete(nucleons, ensemble, found, node)
         store(thermo, out, i)
-        store(composition(data, chosen, found, field, node), out[THERMO_FIELDS:], i)
-        if len(log_densities):
-            at = conditions(found.kinetic, found.medium, node)
-            for k in range(len(log_densities)):  # the nuclides that were left out are classical
-                log_densities[k, i] = (
-                    isotherm.log_states[k] + at.medium.log_room + motion_potential(data, isotherm, at, k) / node.T
-                )
-            for k in range(found.size):
-                log_densities[chosen.nuclide[k], i] = chosen.log_n[k]
+        store(composition(ensemble, found, field, node), out[THERMO_FIELDS:], i)
+        if every_nuclide:
+            _populate_the_rest(ensemble, found, node)
 
 
 @entry_point
@@ -137,7 +155,7 @@ def _solve_ideal(
     work: Workspace,
     nodes: Nodes,
     in_rows: bool,
+    every_nuclide: bool,
     out: Array,
-    log_densities: Array,
 ) -> None:
-    solve_nodes(nucleons, data, work, nodes, in_rows, out, log_densities)
+    solve_nodes(nucleons, data, work, nodes, in_rows, every_nuclide, out)

@@ -1,0 +1,90 @@
+"""The composition of NSE, from the densities of the chosen nuclides."""
+
+import math
+from typing import NamedTuple
+
+from nucleos.forces.functional import MeanField
+from nucleos.matter.component import Construction, Node, Phase
+from nucleos.matter.composition import CompositionTuple
+from nucleos.matter.nse.energies import NUCLEAR_DENSITY
+from nucleos.matter.nse.populations import Ensemble, Levels, has_lattice, members, of_sign, relative_levels
+from nucleos.matter.nse.sums import Equilibrium
+from nucleos.numerics.compiler import inline_kernel, kernel
+from nucleos.numerics.lanes import Lanes, lane, spread, total, where
+
+_NONE = 1e-280  # fewer nuclei than this per baryon have no mean A and Z in float64
+_DEBYE = float(Construction.DEBYE_LATTICE)
+
+
+class _MeanNucleus(NamedTuple):
+    """The mass fraction, and A and Z as means by number."""
+
+    x: float
+    a: float
+    z: float
+
+
+@inline_kernel
+def _nuclide(a: Lanes, z: Lanes, a_0: float, z_0: float) -> Lanes:
+    """1 in the lane of this nuclide, and else 0."""
+    return where((a - a_0) * (a - a_0) + (z - z_0) * (z - z_0) < 0.5, 1.0, 0.0)
+
+
+@kernel
+def _mean_nucleus(ensemble: Ensemble, fractions: Levels, start: int, stop: int, yp: float) -> _MeanNucleus:
+    """Of these of the chosen blocks, without the alphas."""
+    number = mass = charge = spread(0.0)
+    for k in range(start, stop):
+        own, heated, _, weight = members(ensemble, ensemble.chosen[k])
+        y = weight * of_sign(fractions, heated.q)
+        if k < ensemble.first_heavy:
+            y = y * (1 - _nuclide(own.a, own.z, 4.0, 2.0))
+        number, mass, charge = number + y, mass + y * own.a, charge + y * own.z
+    count, x = total(number), total(mass)
+    return _MeanNucleus(x, x / count, total(charge) / count) if count > _NONE else _MeanNucleus(0.0, 1.0, yp)
+
+
+@kernel
+def composition(ensemble: Ensemble, found: Equilibrium, field: MeanField, node: Node) -> tuple[float, ...]:
+    fractions = relative_levels(found.top, -math.log(node.volume))
+    _, heated, _, weight = members(ensemble, 0)
+    nucleons = weight * of_sign(fractions, heated.q)
+    alpha = deuteron = triton = helion = spread(0.0)
+    for g in range(1, ensemble.first_heavy):
+        own, heated, _, weight = members(ensemble, g)
+        if lane(own.z, 0) > 2:
+            break
+        x = weight * of_sign(fractions, heated.q) * own.a
+        deuteron, triton = (
+            deuteron + x * _nuclide(own.a, own.z, 2.0, 1.0),
+            triton + x * _nuclide(own.a, own.z, 3.0, 1.0),
+        )
+        helion, alpha = helion + x * _nuclide(own.a, own.z, 3.0, 2.0), alpha + x * _nuclide(own.a, own.z, 4.0, 2.0)
+    light = _mean_nucleus(ensemble, fractions, 1, ensemble.first_heavy, node.yp)
+    heavy = _mean_nucleus(ensemble, fractions, ensemble.first_heavy, found.size, node.yp)
+    radius = (3 * heavy.a / (4 * math.pi * NUCLEAR_DENSITY)) ** (1 / 3) if heavy.x > 0 else 0.0
+    constructions = _DEBYE if has_lattice(ensemble, found.size) else 0.0
+    return CompositionTuple(
+        x_n=lane(nucleons, 0),
+        x_p=lane(nucleons, 1),
+        x_alpha=total(alpha),
+        x_light=light.x,
+        x_heavy=heavy.x,
+        a_light=light.a,
+        z_light=light.z,
+        a_heavy=heavy.a,
+        z_heavy=heavy.z,
+        radius=radius,
+        filled_fraction=heavy.x / (node.volume * NUCLEAR_DENSITY),
+        m_eff_n=field.m_eff_n,
+        m_eff_p=field.m_eff_p,
+        potential_n=field.potential_n,
+        potential_p=field.potential_p,
+        phase_code=float(Phase.NSE.value),
+        constructions=constructions,
+        x_deuteron=total(deuteron),
+        x_triton=total(triton),
+        x_helion=total(helion),
+        m_dirac_n=field.m_dirac_n,
+        m_dirac_p=field.m_dirac_p,
+    )
