@@ -163,5 +163,10 @@ def _source(force: Force, terms: Terms, outputs: _Outputs, variables: str) -> st
             "build it from arithmetic, powers, exp, log, tanh and the like"
         ) from error
     body = [*tape.lines, *(f"out[{i}] = {code}" for i, code in enumerate(results))]
-    head = ["import math", *tape.imports(), "def terms(parameters, n_n, n_p, T, out):"]
+    head = [
+        "import math",
+        "from nucleos.numerics import elementary",
+        *tape.imports(),
+        "def terms(parameters, n_n, n_p, T, out):",
+    ]
     return "\n".join([*head, *(f"    {line}" for line in body)]) + "\n"

@@ -44,6 +44,7 @@ from nucleos.matter.transition import Coexistence, find_coexistence, mixed_phase
 from nucleos.matter.translation import DEBYE_ONSET
 from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point, kernel, thin_kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array, tuple_of
@@ -114,7 +115,7 @@ def _composition(
 ) -> tuple[float, ...]:
     x_alpha = x_light = number = charge = x_deuteron = x_triton = x_helion = 0.0
     for k, (a, z, _, _, _) in enumerate(gas.clusters):
-        x = math.exp(at.log_x[FIRST_CLUSTER + k])
+        x = exp(at.log_x[FIRST_CLUSTER + k])
         if (a, z) == (4.0, 2.0):
             x_alpha = x
             continue
@@ -126,8 +127,8 @@ def _composition(
     a_light, z_light = (x_light / number, charge / number) if has_light else (1.0, node.yp)
     radius = (A / mass_number(at.n_i, 1.0)) ** (1 / 3) if at.x_heavy > 0 else 0.0
     return CompositionTuple(
-        x_n=math.exp(at.log_x[NEUTRONS]),
-        x_p=math.exp(at.log_x[PROTONS]),
+        x_n=exp(at.log_x[NEUTRONS]),
+        x_p=exp(at.log_x[PROTONS]),
         x_alpha=x_alpha,
         x_light=x_light * has_light,
         x_heavy=at.x_heavy,
@@ -187,7 +188,7 @@ def _next_in_row(gas: Gas, history: Array, known: int) -> Configuration:
     for k in range(len(guess)):
         guess[k] = extrapolate(history, k, known)
     log_x_heavy, n_i, y_i = guess[species], guess[species + 1], guess[species + 2]
-    return Configuration(tuple_of(guess, gas.asymmetry), max(math.exp(log_x_heavy), LEAST_HEAVY_VOLUME * n_i), n_i, y_i)
+    return Configuration(tuple_of(guess, gas.asymmetry), max(exp(log_x_heavy), LEAST_HEAVY_VOLUME * n_i), n_i, y_i)
 
 
 @thin_kernel
@@ -216,7 +217,7 @@ def solve_nodes(
         same_row = i + 1 < len(n) and T[i] == T[i + 1] and yp[i] == yp[i + 1]
         ends_known = ends_known and same_row
         too_thin = too_thin and same_row and n[i] < n[i + 1]
-        if not (in_rows and same_row and abs(math.log(n[i] / n[i + 1])) < _NEAR):
+        if not (in_rows and same_row and abs(log(n[i] / n[i + 1])) < _NEAR):
             known = 0
 
         gas, phase = normal, Phase.UNIFORM.value
@@ -226,7 +227,7 @@ def solve_nodes(
             found, uniform = _below_saturation(model.drop, node, history, known)
             known = known + 1 if found.outcome == MINIMUM else 0
             log_x, x_heavy, n_i, y_i = found.configuration
-            remember(history, (*log_x, math.log(x_heavy), n_i, y_i))
+            remember(history, (*log_x, log(x_heavy), n_i, y_i))
             # Nuclei that have evaporated from a dilute gas do not return in a thinner one.
             too_thin = in_rows and found.outcome == DISSOLVED and is_dilute(model.drop, node)
             if found.outcome == STALLED:

@@ -5,9 +5,8 @@ negative in cold, dense matter. From z = 2, where the entropy is 1/2, it falls a
 Debye's phonons does. That is the one point at which the two laws join with a continuous heat capacity.
 """
 
-import math
-
 from nucleos.numerics.compiler import kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet, Variable, primitive
 
 DEBYE_ONSET = 2.0
@@ -22,7 +21,7 @@ def motion(z: Variable, onset: float) -> Jet:
     """
     if z <= onset:
         return Jet(z - 1, (1.0,), ((0.0,),))
-    zero_point, thermal = math.exp(2 * (z - onset) / 3), math.exp(-2 * (z - onset))
+    zero_point, thermal = exp(2 * (z - onset) / 3), exp(-2 * (z - onset))
     return Jet((9 * zero_point - thermal) / 8, ((3 * zero_point + thermal) / 4,), (((zero_point - thermal) / 2,),))
 
 
@@ -31,14 +30,14 @@ def agitation(z: Variable, onset: float) -> Jet:
     """The derivative of `motion`: 1 for a classical nucleus. Times T, it levels off in a cold lattice."""
     if z <= onset:
         return Jet(1.0, (0.0,), ((0.0,),))
-    zero_point, thermal = math.exp(2 * (z - onset) / 3), math.exp(-2 * (z - onset))
+    zero_point, thermal = exp(2 * (z - onset) / 3), exp(-2 * (z - onset))
     return Jet((3 * zero_point + thermal) / 4, ((zero_point - thermal) / 2,), ((zero_point / 3 + thermal,),))
 
 
 @kernel
 def lattice_crowding(eta: float) -> float:
     """The z at which the chemical potential is eta T, for eta above the onset."""
-    z = DEBYE_ONSET + 1.5 * math.log(8 * eta / 15)  # too high, by the thermal part; the function is convex
+    z = DEBYE_ONSET + 1.5 * log(8 * eta / 15)  # too high, by the thermal part; the function is convex
     for _ in range(6):  # Newton's method reaches round-off in five steps from the worst start
         f, (slope,), ((curvature,),) = motion(z, DEBYE_ONSET)
         step = (f + slope - eta) / (slope + curvature)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nucleos.numerics.compiler import kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet, Variable, primitive
 
 _FITS = json.loads(files(__package__).joinpath("fermi_fits.json").read_text(encoding="utf-8"))
@@ -41,8 +42,8 @@ def _polynomials(pieces: NDArray[np.float64], piece: int, t: float) -> tuple[flo
 def fermi_integrals(eta: float) -> tuple[float, float, float]:
     """F_k(eta) for k = -1/2, 1/2 and 3/2."""
     if eta < _ETA_LOW:
-        fugacity = math.exp(eta)
-        a, b, c = _polynomials(_INTEGRALS, 0, fugacity * math.exp(-_ETA_LOW))
+        fugacity = exp(eta)
+        a, b, c = _polynomials(_INTEGRALS, 0, fugacity * exp(-_ETA_LOW))
         return a * fugacity, b * fugacity, c * fugacity
     if eta < _ETA_HIGH:
         position = (eta - _ETA_LOW) / _ETA_WIDTH
@@ -56,27 +57,27 @@ def fermi_integrals(eta: float) -> tuple[float, float, float]:
 @kernel
 def gas_properties(log_fermi_energy: float, T: float) -> tuple[float, float, float]:
     """Energy, entropy and ds/dT of one particle of an ideal Fermi gas at fixed density, for T >= 0."""
-    z = log_fermi_energy - math.log(T)
+    z = log_fermi_energy - log(T)
     if z < _Z_CLASSICAL:
         return 1.5 * T, _CLASSICAL_ENTROPY - 1.5 * z, 1.5 / T
     if z < _Z_LOW:
-        energy, entropy, heat_capacity = _polynomials(_GAS, 0, math.exp(1.5 * (z - _Z_LOW)))
+        energy, entropy, heat_capacity = _polynomials(_GAS, 0, exp(1.5 * (z - _Z_LOW)))
         return energy * T, entropy - 1.5 * z, heat_capacity / T
     if z < _Z_HIGH:
         position = (z - _Z_LOW) / _Z_WIDTH
         piece = min(int(position), len(_GAS) - 3)
         energy, entropy, heat_capacity = _polynomials(_GAS, 1 + piece, position - piece)
         return energy * T, entropy, heat_capacity / T
-    fermi_energy = math.exp(log_fermi_energy)
+    fermi_energy = exp(log_fermi_energy)
     theta = T / fermi_energy
-    energy, entropy, heat_capacity = _polynomials(_GAS, len(_GAS) - 1, theta**2 * math.exp(2 * _Z_HIGH))
+    energy, entropy, heat_capacity = _polynomials(_GAS, len(_GAS) - 1, theta**2 * exp(2 * _Z_HIGH))
     return energy * fermi_energy, entropy * theta, heat_capacity / fermi_energy
 
 
 @kernel
 def inverse_fermi_half(f_half: float) -> float:
     """The eta at which F_1/2(eta) = f_half."""
-    energy, entropy, _ = gas_properties(math.log(1.5 * f_half) / 1.5, 1.0)
+    energy, entropy, _ = gas_properties(log(1.5 * f_half) / 1.5, 1.0)
     return 5 * energy / 3 - entropy
 
 

@@ -33,6 +33,11 @@ class _Printer(PythonCodePrinter):  # type: ignore[misc]
 
     _print_Rational = _print_Half = _print_Float
 
+    def _print_exp(self, call: Expr) -> str:
+        return f"elementary.{call.func}({self._print(call.args[0])})"
+
+    _print_log = _print_exp
+
     def _print_Symbol(self, symbol: Expr) -> str:
         return str(symbol)
 

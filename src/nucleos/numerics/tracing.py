@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from numba import types
 
+from nucleos.numerics import elementary
 from nucleos.numerics.formula import Expr, Jet, variable_positions
 from nucleos.numerics.machine.registry import GENERATED
 from nucleos.numerics.tape import CALLEES, Call, Tape
@@ -51,7 +52,13 @@ def generate_jet(function: Callable[..., Expr], argument_types: Sequence[types.T
 
     filename = f"<jet of {function.__module__}.{function.__name__}>"
     linecache.cache[filename] = (len(source), None, source.splitlines(keepends=True), filename)
-    namespace: dict[str, Any] = {"__name__": function.__module__, "math": math, "Jet": Jet, **CALLEES}
+    namespace: dict[str, Any] = {
+        "__name__": function.__module__,
+        "math": math,
+        "elementary": elementary,
+        "Jet": Jet,
+        **CALLEES,
+    }
     exec(compile(source, filename, "exec"), namespace)
     GENERATED[namespace[function.__name__]] = source
     return namespace[function.__name__]

@@ -14,6 +14,7 @@ import numpy as np
 from nucleos.constants import HBAR_C
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, kernel, vector_kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
 from nucleos.numerics.pair_gas import EMPTY_WORKSPACE, FINE_WORKSPACE, at_density
@@ -32,7 +33,7 @@ _SHARP, _COLD = 18.0, 37.0  # of E_F / T; between them the Fermi surface needs t
 @kernel
 def fermi_momentum_squared(n: float) -> float:
     """In MeV^2."""
-    return HBAR_C**2 * math.exp(2 * math.log(3 * math.pi**2 * n) / 3)
+    return HBAR_C**2 * exp(2 * log(3 * math.pi**2 * n) / 3)
 
 
 @inline_kernel
@@ -71,7 +72,7 @@ def _fitted(n: float, fermi_energy: float, m: float, T: float) -> Jet:
         s1, s2 = entropy[1] * theta, entropy[2] * theta
     else:
         ratio = fermi_energy / T
-        z = math.log(ratio)
+        z = log(ratio)
         if z < _Z_LOW:
             piece, t, relativity = 0, ratio * _CLASSICAL * math.sqrt(ratio * _CLASSICAL), _HEAT * T / m
         else:

@@ -25,6 +25,7 @@ from nucleos.matter.gas.steps import (
 )
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array, tuple_of, zero_square
 from nucleos.numerics.newton import back_substitute, eliminate, trailing_jet
@@ -79,7 +80,7 @@ def _conserve(charges: Charges, trial: Configuration, carriers: Carriers, yp: fl
     baryons, asymmetry = 1.0, 1 - 2 * yp
     for k in range(species):
         if k != i and k != j and logs[k] > LOG_UNDERFLOW:
-            amount = math.exp(logs[k])
+            amount = exp(logs[k])
             baryons -= amount
             asymmetry -= charges.asymmetry[k] * amount
     x_heavy, y_i = trial.x_heavy, trial.y_i
@@ -88,13 +89,13 @@ def _conserve(charges: Charges, trial: Configuration, carriers: Carriers, yp: fl
         if j == species + _EXCESS:
             return Configuration(trial.log_x, baryons, trial.n_i, (1 - asymmetry / baryons) / 2)
         x_heavy = (asymmetry - charges.asymmetry[j] * baryons) / (delta - charges.asymmetry[j])
-        logs[j] = math.log(baryons - x_heavy)
+        logs[j] = log(baryons - x_heavy)
     elif j == species + _EXCESS:
-        logs[i] = math.log(baryons - x_heavy)
+        logs[i] = log(baryons - x_heavy)
         y_i = (1 - (asymmetry - charges.asymmetry[i] * (baryons - x_heavy)) / x_heavy) / 2
     else:
         first, second = carry(charges, carriers, baryons - x_heavy, asymmetry - delta * x_heavy)
-        logs[i], logs[j] = math.log(first), math.log(second)
+        logs[i], logs[j] = log(first), log(second)
     return Configuration(tuple_of(logs, trial.log_x), x_heavy, trial.n_i, y_i)
 
 
@@ -104,17 +105,17 @@ def _advance(
 ) -> Configuration:
     """The configuration a fraction t along `step`."""
     u = start.x_heavy / (start.n_i * node.volume)
-    log_seed = math.log(SEED * t * t * (1 - u) * min(1.0, 10 * node.yp))
+    log_seed = log(SEED * t * t * (1 - u) * min(1.0, 10 * node.yp))
     log_x = grow_all(start.log_x, step.log_x, t, log_seed)
-    n_i = start.n_i * math.exp(t * step.n_i)
-    x_heavy = math.exp(grow(math.log(start.x_heavy), t * step.x_heavy, log_seed))
+    n_i = start.n_i * exp(t * step.n_i)
+    x_heavy = exp(grow(log(start.x_heavy), t * step.x_heavy, log_seed))
     trial = Configuration(log_x, max(x_heavy, LEAST_HEAVY_VOLUME * n_i), n_i, start.y_i + t * step.y_i)
     trial = _conserve(charges, trial, carriers, node.yp)
     if u < 0.5:
         return trial
     # Where the gas is the minority, its volume is the variable to keep positive.
     change = -t * (step.x_heavy - step.n_i) * u / (1 - u)
-    v = (1 - u) * (math.exp(change) if change < 0 else 1 + change)
+    v = (1 - u) * (exp(change) if change < 0 else 1 + change)
     return Configuration(trial.log_x, trial.x_heavy, trial.x_heavy / ((1 - v) * node.volume), trial.y_i)
 
 

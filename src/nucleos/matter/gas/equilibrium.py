@@ -26,6 +26,7 @@ from nucleos.matter.gas.steps import (
     step_size,
 )
 from nucleos.numerics.compiler import kernel, thin_kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.intrinsics import stack_array, tuple_of, zero_square
 from nucleos.numerics.newton import back_substitute, eliminate, trailing_jet
 
@@ -54,10 +55,10 @@ def _conserve(charges: Charges, log_x: Amounts, carriers: Carriers, yp: float) -
     logs, baryons, asymmetry = stack_array(log_x), 1.0, 1 - 2 * yp
     for k in range(len(log_x)):
         if k != carriers.first and k != carriers.second and logs[k] > LOG_UNDERFLOW:
-            amount = math.exp(logs[k])
+            amount = exp(logs[k])
             baryons, asymmetry = baryons - amount, asymmetry - charges.asymmetry[k] * amount
     first, second = carry(charges, carriers, baryons, asymmetry)
-    logs[carriers.first], logs[carriers.second] = math.log(first), math.log(second + _LEAST)
+    logs[carriers.first], logs[carriers.second] = log(first), log(second + _LEAST)
     return tuple_of(logs, log_x)
 
 
@@ -77,9 +78,9 @@ def solve_with_clusters(gas: Gas, node: Node) -> Uniform:
     slopes, curvatures = stack_array(room), stack_array(zero_square(room))
     free, change, logs = stack_array(room), stack_array(room), stack_array(gas.asymmetry)
     logs[:] = _NO_CLUSTERS
-    logs[NEUTRONS], logs[PROTONS] = math.log(1 - node.yp), math.log(node.yp)
+    logs[NEUTRONS], logs[PROTONS] = log(1 - node.yp), log(node.yp)
     here = trial = step = tuple_of(logs, gas.asymmetry)
-    carriers, log_seed = Carriers(NEUTRONS, PROTONS), math.log(_SEED * min(node.yp, 1 - node.yp))
+    carriers, log_seed = Carriers(NEUTRONS, PROTONS), log(_SEED * min(node.yp, 1 - node.yp))
     lowest = last_size = math.inf
     t = 1.0
     for _ in range(_MAX_EVALUATIONS):
@@ -107,5 +108,5 @@ def solve_with_clusters(gas: Gas, node: Node) -> Uniform:
             t /= 2
             if lowest == math.inf or t < SHORTEST_STEP:
                 break
-        trial = _conserve(charges, grow_all(here, step, t, log_seed + 2 * math.log(t)), carriers, node.yp)
+        trial = _conserve(charges, grow_all(here, step, t, log_seed + 2 * log(t)), carriers, node.yp)
     return Uniform(trailing_jet(math.nan, slopes, curvatures, unknowns), here)

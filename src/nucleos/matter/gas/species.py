@@ -3,13 +3,13 @@
 Amounts are mass fractions, in a tuple: neutrons, protons, and then the gas's clusters in its own order.
 """
 
-import math
 from typing import NamedTuple, Protocol, TypeAlias
 
 from nucleos.forces.functional import Functional, MeanField
 from nucleos.matter.component import Node
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
+from nucleos.numerics.elementary import exp
 from nucleos.numerics.formula import Expr, Jet, Variable, Variables, formula
 from nucleos.numerics.intrinsics import stack_array, tuple_of
 from nucleos.numerics.polymorphism import polymorphic
@@ -110,7 +110,7 @@ def representable(log_x: Amounts) -> tuple[Amounts, Amounts]:
     nucleons = representable_nucleons(log_x[NEUTRONS], log_x[PROTONS])
     for k in range(len(log_x)):
         raised = nucleons[k] if k < FIRST_CLUSTER else max(x[k], LOG_TRACE)
-        x[k], depth[k] = math.exp(raised), x[k] - raised
+        x[k], depth[k] = exp(raised), x[k] - raised
     return tuple_of(x, log_x), tuple_of(depth, log_x)
 
 

@@ -16,6 +16,7 @@ from nucleos.matter.gas.species import (
     restore_traces,
 )
 from nucleos.numerics.compiler import kernel, thin_kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.intrinsics import stack_array, zero_square
 from nucleos.numerics.newton import eliminate, trailing_jet
 
@@ -30,9 +31,9 @@ _ZEROS = (0.0, 0.0, 0.0, 0.0)  # the unknown, and the node
 @kernel
 def _fractions(log_odds: float, yp: float) -> Amounts:
     """Log mass fractions, from the odds that a nucleon of the rarer kind sits in a cluster."""
-    log_total = math.log(min(yp, 1 - yp)) - math.log1p(math.exp(-abs(log_odds)))
+    log_total = log(min(yp, 1 - yp)) - math.log1p(exp(-abs(log_odds)))
     rare = log_total - max(log_odds, 0.0)
-    common = rare if yp == 0.5 else math.log(abs(1 - 2 * yp) + math.exp(rare))
+    common = rare if yp == 0.5 else log(abs(1 - 2 * yp) + exp(rare))
     cluster = math.log(2.0) + log_total + min(log_odds, 0.0)
     return (common, rare, cluster) if yp <= 0.5 else (rare, common, cluster)
 
@@ -54,7 +55,7 @@ def solve_with_symmetric_cluster(gas: Gas, node: Node) -> Uniform:
         constrain(charges, gradient, hessian, carriers, len(slopes), slopes, curvatures)
         convex = eliminate(slopes, curvatures, 1, len(slopes))
         amount = x[FIRST_CLUSTER] if clusters_are_free else -x[rare]
-        step = -slopes[0] / (curvatures[0, 0] * amount) * (1 + math.exp(-abs(log_odds)))
+        step = -slopes[0] / (curvatures[0, 0] * amount) * (1 + exp(-abs(log_odds)))
 
         converged = abs(step) < _TOLERANCE * max(1.0, abs(log_odds) / -_UNFELT)
         if convex and (converged or max(log_odds, log_odds + step) <= _UNFELT):

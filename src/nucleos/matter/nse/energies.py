@@ -20,6 +20,7 @@ from nucleos.matter.nse.partition import KNOTS, spline_coefficients
 from nucleos.matter.translation import DEBYE_ONSET, lattice_crowding, motion
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.fermi import fermi_integrals, gas_properties, inverse_fermi_half
 from nucleos.numerics.lanes import WIDTH, Lanes, lane, larger, load, packed, save, where
 
@@ -170,7 +171,7 @@ def prepare_isotherm(data: NuclideArrays, T: float, yp: float, isotherm: Array) 
             c.second + x * c.third - bonds * curvature,
         )
         save(heated, isotherm, g)
-    gain, log_states = load(Isotherm, isotherm, 0).gain, load(Isotopes, data.isotopes, 0).log_states + 1.5 * math.log(T)
+    gain, log_states = load(Isotherm, isotherm, 0).gain, load(Isotopes, data.isotopes, 0).log_states + 1.5 * log(T)
     return BareNucleons((lane(gain, 0), lane(gain, 1)), (lane(log_states, 0), lane(log_states, 1)))
 
 
@@ -179,7 +180,7 @@ def occupation(i: int, eta: float, debye_onset: float) -> tuple[float, float]:
     """ln(n / g n_Q) and its derivative in eta: nucleons are fermions, and nuclei follow `motion`."""
     if i < NUCLEONS and eta > _CLASSICAL:
         f_minus, f_half, _ = fermi_integrals(eta)
-        return math.log(f_half / _GAMMA_3_2), f_minus / (2 * f_half)
+        return log(f_half / _GAMMA_3_2), f_minus / (2 * f_half)
     if i >= NUCLEONS and eta > debye_onset:
         z = lattice_crowding(eta)
         jet = motion(z, debye_onset)
@@ -190,14 +191,14 @@ def occupation(i: int, eta: float, debye_onset: float) -> tuple[float, float]:
 @kernel
 def nucleon_degeneracy(z: float) -> float:
     """The inverse of a nucleon's `occupation`."""
-    return z if z < _CLASSICAL else inverse_fermi_half(_GAMMA_3_2 * math.exp(z))
+    return z if z < _CLASSICAL else inverse_fermi_half(_GAMMA_3_2 * exp(z))
 
 
 @kernel
 def quantum_motion(i: int, z: float) -> tuple[float, float, float]:
     """Pressure over T, entropy and heat capacity of a nucleon, or of a nucleus in a lattice, at z = ln(n / g n_Q)."""
     if i < NUCLEONS:
-        energy, entropy, heat_capacity = gas_properties((z + math.log(1.5 * _GAMMA_3_2)) / 1.5, 1.0)
+        energy, entropy, heat_capacity = gas_properties((z + log(1.5 * _GAMMA_3_2)) / 1.5, 1.0)
         return energy / 1.5, entropy, heat_capacity
     f, (slope,), ((curvature,),) = motion(z, DEBYE_ONSET)
     return slope, 1.5 * slope - f, 1.5 * slope - 2.25 * curvature

@@ -1,6 +1,5 @@
 """How many there are of each chosen nuclide, block by block."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from nucleos.matter.nse.energies import (
 )
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, kernel
+from nucleos.numerics.elementary import exp
 from nucleos.numerics.lanes import WIDTH, Lanes, bits, lane, larger, largest, load, room, save, spread, where, with_lane
 
 _NUCLEON_LANES = 2**NUCLEONS - 1
@@ -124,7 +124,7 @@ def highest(levels: Levels) -> float:
 
 @kernel
 def _ratio(log_ratio: float) -> float:
-    return 1.0 if log_ratio == 0 else 0.0 if log_ratio < ABSENT / 2 else math.exp(log_ratio)
+    return 1.0 if log_ratio == 0 else 0.0 if log_ratio < ABSENT / 2 else exp(log_ratio)
 
 
 @kernel

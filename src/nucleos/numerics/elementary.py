@@ -1,0 +1,115 @@
+"""exp and log that become part of the kernel that calls them. They are good to two units in the last place.
+
+A free energy takes some seventy of them. The C library's are no slower, but each call empties the registers, and
+keeps the next from starting early. Arguments that are not ordinary, such as 0 or NaN, still go there.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
+
+_DOUBLE, _BITS = ir.DoubleType(), ir.IntType(64)
+_STEPS, _STEP_BITS = 128, 7  # of each table, over a factor of 2
+_MANTISSA_BITS = 52
+_LOG_2_HIGH, _LOG_2_LOW = float.fromhex("0x1.62e42fe8p-1"), float.fromhex("0x1.e8e7bcd5e4f1ep-31")
+_ROUNDER = 1.5 * 2**52  # added to x, it leaves round(x) in the last bits
+_LARGEST_EXPONENT = 700.0
+_LEAST_NORMAL, _INFINITY = 1 << _MANTISSA_BITS, 0x7FF << _MANTISSA_BITS
+# The bits of the low end of the logarithm's table, near 0.69. With it, 1 is the centre of a step.
+_LOW_END = 0x3FE6_1000_0000_0000
+
+_POWERS = 2 ** (np.arange(_STEPS) / _STEPS)
+_INVERSES = 1 / (_LOW_END + ((2 * np.arange(_STEPS) + 1) << (_MANTISSA_BITS - _STEP_BITS - 1))).view(float)
+_LOGARITHMS = -np.log(_INVERSES)
+
+
+def exp(x: float) -> float:
+    return math.exp(x)
+
+
+def log(x: float) -> float:
+    return math.log(x)
+
+
+def fused(builder: ir.IRBuilder, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
+    """a b + c, with one rounding where the processor can."""
+    kind = f"v{a.type.count}f64" if isinstance(a.type, ir.VectorType) else "f64"
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(a.type, [a.type] * 3), f"llvm.fmuladd.{kind}"
+    )
+    return builder.call(function, [a, b, c])
+
+
+def polynomial(builder: ir.IRBuilder, x: ir.Value, coefficients: Sequence[ir.Value]) -> ir.Value:
+    """By Estrin's scheme, in which few steps wait for one another. The constant term comes first."""
+    terms = list(coefficients)
+    while len(terms) > 1:
+        pairs = [fused(builder, b, x, a) for a, b in zip(terms[::2], terms[1::2], strict=False)]
+        terms, x = pairs + terms[2 * len(pairs) :], builder.fmul(x, x)
+    return terms[0]
+
+
+def _look_up(builder: ir.IRBuilder, name: str, table: np.ndarray, bits: ir.Value) -> ir.Value:
+    """The entry that the last bits point to."""
+    if (stored := builder.module.globals.get(name)) is None:
+        stored = cgutils.global_constant(builder, name, ir.ArrayType(_DOUBLE, _STEPS)(table.tolist()))
+        stored.unnamed_addr = True
+    return builder.load(builder.gep(stored, [_BITS(0), builder.and_(bits, _BITS(_STEPS - 1))], inbounds=True))
+
+
+def _emit_exp(builder: ir.IRBuilder, x: ir.Value) -> tuple[ir.Value, ir.Value]:
+    """exp(x) = 2^(k / 128) exp(r)."""
+    rounded = fused(builder, x, _DOUBLE(_STEPS / math.log(2)), _DOUBLE(_ROUNDER))
+    k, bits = builder.fsub(rounded, _DOUBLE(_ROUNDER)), builder.bitcast(rounded, _BITS)
+    r = fused(builder, k, _DOUBLE(-_LOG_2_LOW / _STEPS), fused(builder, k, _DOUBLE(-_LOG_2_HIGH / _STEPS), x))
+    twos = builder.shl(builder.lshr(bits, _BITS(_STEP_BITS)), _BITS(_MANTISSA_BITS))
+    power = builder.bitcast(_look_up(builder, "powers_of_two", _POWERS, bits), _BITS)
+    power = builder.bitcast(builder.add(power, twos), _DOUBLE)
+    series = polynomial(builder, r, [_DOUBLE(1 / math.factorial(n)) for n in range(1, 6)])
+    size = builder.call(builder.module.declare_intrinsic("llvm.fabs", [_DOUBLE]), [x])
+    value = fused(builder, builder.fmul(power, r), series, power)
+    return value, builder.fcmp_ordered("<", size, _DOUBLE(_LARGEST_EXPONENT))
+
+
+def _emit_log(builder: ir.IRBuilder, x: ir.Value) -> tuple[ir.Value, ir.Value]:
+    """log(x) = k log(2) + log(c) + log(1 + r), where c is the centre of a step."""
+    bits = builder.bitcast(x, _BITS)
+    above = builder.sub(bits, _BITS(_LOW_END))
+    k, step = builder.ashr(above, _BITS(_MANTISSA_BITS)), builder.lshr(above, _BITS(_MANTISSA_BITS - _STEP_BITS))
+    mantissa = builder.bitcast(builder.sub(bits, builder.shl(k, _BITS(_MANTISSA_BITS))), _DOUBLE)
+    r = fused(builder, mantissa, _look_up(builder, "inverse_centres", _INVERSES, step), _DOUBLE(-1.0))
+    centre = _look_up(builder, "log_centres", _LOGARITHMS, step)
+    base = fused(builder, builder.sitofp(k, _DOUBLE), _DOUBLE(math.log(2)), centre)
+    series = polynomial(builder, r, [_DOUBLE(-((-1) ** n) / n) for n in range(2, 8)])
+    value = fused(builder, builder.fmul(r, r), series, builder.fadd(base, r))
+    return value, builder.icmp_unsigned("<", builder.sub(bits, _BITS(_LEAST_NORMAL)), _BITS(_INFINITY - _LEAST_NORMAL))
+
+
+_EMITTERS = {"exp": _emit_exp, "log": _emit_log}
+
+
+def emit(builder: ir.IRBuilder, name: str, x: ir.Value) -> ir.Value:
+    """The instructions for the function of this name."""
+    quick, is_ordinary = _EMITTERS[name](builder, x)
+    start = builder.block
+    with builder.if_then(builder.not_(is_ordinary), likely=False):
+        library = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_DOUBLE, [_DOUBLE]), name)
+        careful, detour = builder.call(library, [x]), builder.block
+    value = builder.phi(_DOUBLE)
+    value.add_incoming(quick, start)
+    value.add_incoming(careful, detour)
+    return value
+
+
+def _define(function: Callable[[float], float]) -> None:
+    type_callable(function)(lambda _: lambda x: types.float64(types.float64))
+    lower_builtin(function, types.float64)(lambda _c, builder, _s, args: emit(builder, function.__name__, args[0]))
+
+
+_define(exp)
+_define(log)
