@@ -4,13 +4,13 @@ Both come from one operation: minimising a quadratic model over its leading vari
 """
 
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import kernel
+from nucleos.numerics.compiler import kernel, thin_kernel
 from nucleos.numerics.formula import Jet
 
 _SMALLEST_PIVOT = 1e-13  # of the diagonal element: below it a pivot is round-off
 
 
-@kernel
+@thin_kernel
 def eliminate(gradient: Array, hessian: Array, count: int, size: int) -> bool:
     """Minimise over the first `count` of `size` variables, in place, using the upper triangle.
 
@@ -46,7 +46,7 @@ def eliminate_stationary(gradient: Array, hessian: Array, count: int, size: int)
                 hessian[i, j] -= factor * hessian[k, j]
 
 
-@kernel
+@thin_kernel
 def back_substitute(gradient: Array, hessian: Array, count: int, step: Array) -> None:
     """After `eliminate`, the Newton step in the first `count` variables, with the others held."""
     for k in range(count - 1, -1, -1):

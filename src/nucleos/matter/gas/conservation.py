@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from nucleos.matter.gas.species import Amounts
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import kernel
+from nucleos.numerics.compiler import kernel, thin_kernel
 from nucleos.numerics.intrinsics import stack_array, tuple_of
 
 
@@ -32,7 +32,7 @@ def gas_charges(asymmetry: Amounts) -> Charges:
     return Charges(tuple_of(baryons, asymmetry), asymmetry)
 
 
-@kernel
+@thin_kernel
 def carry(charges: Charges, carriers: Carriers, baryons: float, asymmetry: float) -> tuple[float, float]:
     """The amounts of the two carriers that hold this much baryon number and neutron excess."""
     i, j = carriers
@@ -41,7 +41,7 @@ def carry(charges: Charges, carriers: Carriers, baryons: float, asymmetry: float
     return (baryons * a_j - asymmetry * b_j) / determinant, (asymmetry * b_i - baryons * a_i) / determinant
 
 
-@kernel
+@thin_kernel
 def constrain(
     charges: Charges,
     gradient: Array,
@@ -85,7 +85,7 @@ def _source(a: int, first: int, second: int, fraction: int) -> int:
     return a + (a >= first) + (a + 1 >= second)
 
 
-@kernel
+@thin_kernel
 def full_step(charges: Charges, carriers: Carriers, free: Array, change: Array) -> None:
     """From a step in the amounts that are free, the `change` in all."""
     baryons = asymmetry = 0.0
