@@ -7,8 +7,10 @@ import nucleos
 from nucleos.constants import ATOMIC_MASS_UNIT, KELVIN_PER_MEV, NEUTRON_MASS
 from nucleos.formats import cgs
 from nucleos.matter.component import Nodes
+from nucleos.matter.nse.energies import Isotopes
 from nucleos.matter.nse.partition import MEV_PER_GK, log_partition, spline_coefficients
 from nucleos.matter.nse.statistical import StatisticalEquilibrium
+from nucleos.numerics.lanes import WIDTH
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +75,8 @@ def test_against_pynucastro():
     network = pynucastro.NSENetwork(inert_nuclei=["n", "p", *names], use_unreliable_spins=True)
     theirs = network.get_comp_nse(1e7, 6e9, 0.47, init_guess=(-7, -10)).X
     component = StatisticalEquilibrium(nuclides := nucleos.Nuclides.default().select(names), debye=False)
-    component._data.lattice_linear[:] = component._data.lattice_root[:] = 0
+    isotopes = Isotopes(*component._data.isotopes.reshape(-1, len(Isotopes._fields), WIDTH).swapaxes(0, 1))
+    isotopes.lattice_linear[:] = isotopes.lattice_root[:] = 0
     nodes = Nodes(*np.array([[1e7 / cgs.density_unit(ATOMIC_MASS_UNIT)], [6e9 / KELVIN_PER_MEV], [0.47]]))
     ours = dict(zip(nuclides.names, component.mass_fractions(nodes)[:, 0], strict=True))
     # pynucastro weighs a nuclide by its true mass, and we by A; that alone shifts the fractions by up to 2%.

@@ -3,16 +3,16 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Self
-
-import numpy as np
+from typing import NamedTuple, Self
 
 from nucleos.errors import InputError
 from nucleos.files import PathLike, naming, read_text
 from nucleos.matter.blended_gas import follow_potentials
-from nucleos.matter.component import Component, Matter, Nodes, mixture
+from nucleos.matter.component import ROW, Component, Matter, Nodes
+from nucleos.matter.mixture import mix
 from nucleos.namelist import LARGEST_NAMELIST, Namelist
-from nucleos.numerics.arrays import Array
+from nucleos.numerics.arrays import Array, at_points, store
+from nucleos.numerics.compiler import entry_point, kernel
 from nucleos.units import convert_fields
 
 _TAPER = 2.0  # a weight goes from the tolerance to exactly zero while its logarithm would fall by this much
@@ -59,17 +59,21 @@ class Blend:
 
     def weight(self, n: Array) -> tuple[Array, Array, Array]:
         """The drop's weight, and its first two derivatives in ln n."""
-        rate = 2 / (self.width * math.log(10))
-        x = rate * np.log(n / self.density)
-        side = np.where(x > 0, 1.0, -1.0)
-        # The lesser weight, and the taper, as functions of |x|.
-        w = 1 / (1 + np.exp(abs(x)))
-        w1, w2 = -w * (1 - w), w * (1 - w) * (1 - 2 * w)
-        t = np.clip((abs(x) + math.log(self.tolerance)) / _TAPER, 0, 1)
-        s = (1 - t) ** 3 * (1 + 3 * t + 6 * t**2)
-        s1, s2 = -30 * (t * (1 - t)) ** 2 / _TAPER, -60 * t * (1 - t) * (1 - 2 * t) / _TAPER**2
-        lesser, slope, curvature = w * s, w1 * s + w * s1, w2 * s + 2 * w1 * s1 + w * s2
-        return np.where(x > 0, 1 - lesser, lesser), -rate * slope, -side * rate**2 * curvature
+        return tuple(at_points(_weights, 3, self._shape, n))  # type: ignore[return-value]
+
+    @property
+    def _shape(self) -> "_Shape":
+        return _Shape(*self.span, float(self.density), 2 / (self.width * math.log(10)), math.log(self.tolerance))
+
+
+class _Shape(NamedTuple):
+    """A blend as kernels take it."""
+
+    low: float
+    high: float
+    density: float
+    rate: float  # of the logarithm of the weights' ratio, in ln n
+    log_tolerance: float
 
 
 # Just above neutron drip, beyond which NSE's masses lack the effect of the gas on the surface. The refined parts
@@ -77,37 +81,79 @@ class Blend:
 REFINED_BLEND = Blend(density=5e-4, tolerance=0.01)
 
 
+@kernel
+def _weight(shape: _Shape, n: float) -> tuple[float, float, float]:
+    rate = shape.rate
+    x = rate * math.log(n / shape.density)
+    # The lesser weight, and the taper, as functions of |x|.
+    w = 1 / (1 + math.exp(abs(x)))
+    w1, w2 = -w * (1 - w), w * (1 - w) * (1 - 2 * w)
+    t = min(max((abs(x) + shape.log_tolerance) / _TAPER, 0.0), 1.0)
+    s = (1 - t) ** 3 * (1 + 3 * t + 6 * t**2)
+    s1, s2 = -30 * (t * (1 - t)) ** 2 / _TAPER, -60 * t * (1 - t) * (1 - 2 * t) / _TAPER**2
+    lesser, slope, curvature = w * s, w1 * s + w * s1, w2 * s + 2 * w1 * s1 + w * s2
+    return (
+        (1 - lesser, -rate * slope, -(rate**2) * curvature) if x > 0 else (lesser, -rate * slope, rate**2 * curvature)
+    )
+
+
+@entry_point
+def _weights(shape: _Shape, n: Array, out: Array) -> None:
+    for i in range(len(n)):
+        store(_weight(shape, n[i]), out, i)
+
+
 def blended(nse: Component, drop: Component, blend: Blend, one_gas: bool = False) -> Component:
     """With `one_gas`, the two parts have the same gas, and its free nucleons follow the blend's potentials."""
+    shape = blend._shape
 
     def evaluate(nodes: Nodes, in_rows: bool = False) -> Matter:
-        low, high = blend.span
-        dilute, dense = nodes.n < high, nodes.n > low
-        matter = Matter.empty(len(nodes.n))
-        if dilute.any():
-            matter.values[:, dilute] = nse(nodes.select(dilute), in_rows).values
-        if dense.any():
-            dense_part = drop(nodes.select(dense), in_rows)
-            both = dilute & dense
-            joined = _join(matter.select(both), dense_part.select(both[dense]), nodes.select(both), blend, one_gas)
-            matter.values[:, dense] = dense_part.values
-            matter.values[:, both] = joined.values
+        dilute, dense = nodes.select(nodes.n < shape.high), nodes.select(nodes.n > shape.low)
+        if not (dilute.n.size and dense.n.size):
+            return (nse if dilute.n.size else drop)(nodes, in_rows)
+        matter, parts = Matter.empty(len(nodes.n)), (nse(dilute, in_rows).values, drop(dense, in_rows).values)
+        _join_nodes(shape, one_gas, nodes, *parts, matter.values)
         return matter
 
     return evaluate
 
 
-def _join(nse: Matter, drop: Matter, nodes: Nodes, blend: Blend, one_gas: bool) -> Matter:
+@kernel
+def _gap(nse: Array, drop: Array, row: int) -> float:
+    return drop[row] - nse[row]
+
+
+@kernel
+def _join(shape: _Shape, one_gas: bool, n: float, T: float, yp: float, nse: Array, drop: Array, out: Array) -> None:
     """F = (1 - a) F_NSE + a F_drop, where the product rule adds terms in the derivatives of a."""
-    a, a1, a2 = blend.weight(nodes.n)
-    joined = mixture(nse, drop, a, nodes.yp)
-    out, gap, n = joined.thermo, Matter(drop.values - nse.values).thermo, nodes.n
-    out.pressure[:] += n * a1 * gap.free_energy
-    out.mu_n[:] += a1 * gap.free_energy
-    out.mu_p[:] += a1 * gap.free_energy
-    out.dp_dn[:] += 2 * a1 * gap.pressure / n + (a1 + a2) * gap.free_energy
-    out.dp_dt[:] -= n * a1 * gap.entropy
-    out.dp_dye[:] += n * a1 * (gap.mu_p + gap.mu_e - gap.mu_n)
+    a, a1, a2 = _weight(shape, n)
+    mix(nse, drop, a, yp, out)
+    gap = _gap(nse, drop, ROW.free_energy)
+    pull = a1 * gap
+    out[ROW.pressure] += n * pull
+    out[ROW.mu_n] += pull
+    out[ROW.mu_p] += pull
+    out[ROW.dp_dn] += 2 * a1 * _gap(nse, drop, ROW.pressure) / n + (a1 + a2) * gap
+    out[ROW.dp_dt] -= n * a1 * _gap(nse, drop, ROW.entropy)
+    out[ROW.dp_dye] += n * a1 * (_gap(nse, drop, ROW.mu_p) + _gap(nse, drop, ROW.mu_e) - _gap(nse, drop, ROW.mu_n))
     if one_gas:
-        follow_potentials(joined, nse, drop, a, a1 * gap.free_energy, nodes)
-    return joined
+        follow_potentials(out, nse, drop, a, pull, T)
+
+
+@entry_point
+def _join_nodes(shape: _Shape, one_gas: bool, nodes: Nodes, nse: Array, drop: Array, out: Array) -> None:
+    """Each part has a column for each node within its reach. Nodes of one part alone are copied in runs."""
+    (n, T, yp), start, in_nse, in_drop = nodes, 0, 0, 0
+    while start < len(n):
+        has_nse, has_drop, stop = n[start] < shape.high, n[start] > shape.low, start + 1
+        if has_nse and has_drop:
+            _join(shape, one_gas, n[start], T[start], yp[start], nse[:, in_nse], drop[:, in_drop], out[:, start])
+        else:
+            while stop < len(n) and (n[stop] <= shape.low if has_nse else n[stop] >= shape.high):
+                stop += 1
+            part, first = (nse, in_nse) if has_nse else (drop, in_drop)
+            for row in range(len(out)):
+                source, target = part[row, first:], out[row, start:stop]
+                for k in range(len(target)):
+                    target[k] = source[k]
+        start, in_nse, in_drop = stop, in_nse + has_nse * (stop - start), in_drop + has_drop * (stop - start)

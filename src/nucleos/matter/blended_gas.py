@@ -8,47 +8,41 @@ energy and its derivatives do not change.
 
 import math
 
-import numpy as np
-
 from nucleos.constants import NEUTRON_MASS, PROTON_MASS
-from nucleos.matter.component import Matter, Nodes
+from nucleos.matter.component import ROW
 from nucleos.matter.nse.energies import occupation
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.compiler import entry_point
+from nucleos.numerics.compiler import kernel
 
 _RESTRAINT = 2.0  # the nuclei take up nucleons only while they outweigh them by about this factor
 
 
-@entry_point
-def _share_kept(first: Array, second: Array, a: Array, kept: Array) -> None:
+@kernel
+def _share_kept(first: float, second: float, a: float) -> float:
     """The density of a Fermi gas at the mean of two degeneracies, over the mean of the two densities."""
-    for i in range(len(a)):
-        one, two = occupation(0, first[i], math.inf)[0], occupation(0, second[i], math.inf)[0]
-        mean, top = occupation(0, first[i] + a[i] * (second[i] - first[i]), math.inf)[0], max(one, two)
-        kept[i] = math.exp(mean - top) / ((1 - a[i]) * math.exp(one - top) + a[i] * math.exp(two - top))
+    one, two = occupation(0, first, math.inf)[0], occupation(0, second, math.inf)[0]
+    mean, top = occupation(0, first + a * (second - first), math.inf)[0], max(one, two)
+    return math.exp(mean - top) / ((1 - a) * math.exp(one - top) + a * math.exp(two - top))
 
 
-def follow_potentials(joined: Matter, nse: Matter, drop: Matter, a: Array, pull: Array, nodes: Nodes) -> None:
-    """`a` is the drop's weight, and `pull` what its slope adds to every baryon's chemical potential."""
-    both = joined.composition
-    both.potential_n[:] += pull
-    both.potential_p[:] += pull
-    parts = [(part.thermo, part.composition) for part in (nse, drop)]
-    neutrons = [(thermo.mu_n - own.potential_n) / nodes.T for thermo, own in parts]
-    protons = [(thermo.mu_p + (NEUTRON_MASS - PROTON_MASS) - own.potential_p) / nodes.T for thermo, own in parts]
-    kept = np.empty((2, len(a)))
-    _share_kept(neutrons[0], neutrons[1], a, kept[0])
-    _share_kept(protons[0], protons[1], a, kept[1])
+@kernel
+def _degeneracies(part: Array, T: float) -> tuple[float, float]:
+    protons = part[ROW.mu_p] + (NEUTRON_MASS - PROTON_MASS) - part[ROW.potential_p]
+    return (part[ROW.mu_n] - part[ROW.potential_n]) / T, protons / T
 
-    spare = (1 - kept) * [both.x_n, both.x_p]
-    where = np.flatnonzero((both.x_heavy > 0) & (kept < 1).any(axis=0))
-    x_heavy, spare = both.x_heavy[where], spare[:, where]
-    with np.errstate(over="ignore"):
-        excess = (_RESTRAINT * abs(spare).sum(axis=0) / x_heavy) ** 4
-    moved_n, moved_p = spare / (1 + excess)
-    left = 1 - 1 / (1 + excess)
-    charge = x_heavy * both.z_heavy[where] / both.a_heavy[where] + moved_p
-    both.x_n[where] *= kept[0, where] + left * (1 - kept[0, where])
-    both.x_p[where] *= kept[1, where] + left * (1 - kept[1, where])
-    both.x_heavy[where] += moved_n + moved_p
-    both.z_heavy[where] = both.a_heavy[where] * charge / both.x_heavy[where]
+
+@kernel
+def follow_potentials(both: Array, nse: Array, drop: Array, a: float, pull: float, T: float) -> None:
+    """The arrays are columns of `Matter`. `a` is the drop's weight, and `pull` what its slope adds to every mu."""
+    both[ROW.potential_n] += pull
+    both[ROW.potential_p] += pull
+    (nse_n, nse_p), (drop_n, drop_p) = _degeneracies(nse, T), _degeneracies(drop, T)
+    kept_n, kept_p, x_heavy = _share_kept(nse_n, drop_n, a), _share_kept(nse_p, drop_p, a), both[ROW.x_heavy]
+    if x_heavy > 0 and (kept_n < 1 or kept_p < 1):
+        spare_n, spare_p = (1 - kept_n) * both[ROW.x_n], (1 - kept_p) * both[ROW.x_p]
+        moved = 1 / (1 + (_RESTRAINT * (abs(spare_n) + abs(spare_p)) / x_heavy) ** 4)
+        charge = x_heavy * both[ROW.z_heavy] / both[ROW.a_heavy] + moved * spare_p
+        both[ROW.x_n] *= kept_n + (1 - moved) * (1 - kept_n)
+        both[ROW.x_p] *= kept_p + (1 - moved) * (1 - kept_p)
+        both[ROW.x_heavy] += moved * (spare_n + spare_p)
+        both[ROW.z_heavy] = both[ROW.a_heavy] * charge / both[ROW.x_heavy]

@@ -1,5 +1,7 @@
 """What every component of the EOS returns. The fields are numbers inside kernels, and arrays outside."""
 
+import math
+from collections import namedtuple
 from enum import IntEnum, IntFlag
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -85,6 +87,11 @@ class Thermo(NamedTuple):
 THERMO_FIELDS = len(Thermo._fields)
 COMPOSITION_FIELDS = len(COMPOSITION_NAMES)
 
+_NAMES = (*Thermo._fields, *COMPOSITION_NAMES)
+_Rows = namedtuple("_Rows", _NAMES)  # type: ignore[misc]
+ROW: Any = _Rows._make(range(len(_NAMES)))
+"""The row of `Matter` that holds each field, by its name. It is for kernels."""
+
 
 class Matter(NamedTuple):
     """A row for each field of `Thermo` and then of `Composition`, and a column for each node."""
@@ -116,24 +123,6 @@ class Component(Protocol):
         """With `in_rows`, a run of nodes of one T and Ye rises evenly in ln n, so each can guide the next."""
 
 
-def mixture(first: Matter, second: Matter, share: Array, yp: Array) -> Matter:
-    """The mean over the baryons, of which `share` are in the second. The phase is that of the majority."""
-    mean = Matter((1 - share) * first.values + share * second.values)
-    one, two, both = first.composition, second.composition, mean.composition
-    for kind in ("light", "heavy"):
-        x, a, z = (f"{quantity}_{kind}" for quantity in "xaz")
-        numbers = (1 - share) * getattr(one, x) / getattr(one, a), share * getattr(two, x) / getattr(two, a)
-        total = numbers[0] + numbers[1]
-        second_part = np.divide(numbers[1], total, out=np.zeros_like(total), where=total > 0)
-        means: dict[str, Any] = {a: 1.0, z: yp} | ({"radius": 0.0} if kind == "heavy" else {})
-        for name, absent in means.items():
-            by_number = (1 - second_part) * getattr(one, name) + second_part * getattr(two, name)
-            getattr(both, name)[:] = np.where(total > 0, by_number, absent)
-    both.phase_code[:] = np.where(share > 0.5, two.phase_code, one.phase_code)
-    both.constructions[:] = one.constructions.astype(int) | two.constructions.astype(int)
-    return mean
-
-
 @kernel
 def thermodynamics(free_energy: Jet, node: Node) -> Thermo:
     """The thermodynamics of baryons, from their free energy as a function of `Node`."""
@@ -146,7 +135,7 @@ def thermodynamics(free_energy: Jet, node: Node) -> Thermo:
 
 def require_finite(values: Array, nodes: Nodes, what: str) -> None:
     """Raise an error that names the first node, a column of `values`, for which a solver had no answer."""
-    failed = np.flatnonzero(~np.isfinite(values.sum(axis=0)))
-    if failed.size:
+    if not math.isfinite(values.sum()):
+        failed = np.flatnonzero(~np.isfinite(values.sum(axis=0)))
         more = f" and at {failed.size - 1} more points" if failed.size > 1 else ""
         raise ConvergenceError(f"no equilibrium of {what} was found at {nodes.describe(failed[0])}{more}")

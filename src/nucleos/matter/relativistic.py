@@ -13,8 +13,9 @@ from nucleos.forces.functional import Functional, bulk, mean_field
 from nucleos.forces.nucleons import nucleons
 from nucleos.forces.relativistic.vacuum import pair_density
 from nucleos.forces.soundness import breakdowns
-from nucleos.matter.component import THERMO_FIELDS, Component, Matter, Nodes, Phase, Thermo, mixture, require_finite
+from nucleos.matter.component import THERMO_FIELDS, Component, Matter, Nodes, Phase, Thermo, require_finite
 from nucleos.matter.composition import CompositionTuple
+from nucleos.matter.mixture import mixture
 from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.compiler import entry_point
 

@@ -10,6 +10,7 @@ import numpy as np
 from nucleos.constants import HBAR_C
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel, vector_kernel
+from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, formula, primitive
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas, over its Fermi momentum cubed
@@ -89,8 +90,8 @@ def _tabulate(m: float, T: float, states: Array) -> None:
 def _warm_pressure(m: float, mu: float, T: float, states: Array) -> Jet:
     """P by quadrature; each derivative is another moment of the occupations f."""
     psi, z = mu / T, m / T
-    particles, net = math.exp(psi - z), -math.expm1(-2 * psi)
-    antiparticles = particles * math.exp(-2 * psi) if psi < _DEGENERATE else 0.0
+    particles, net = exp(psi - z), -math.expm1(-2 * psi)
+    antiparticles = particles * exp(-2 * psi) if psi < _DEGENERATE else 0.0
     p = p_mu = p_t = p_mumu = p_mut = p_tt = 0.0
     rule = _USUAL if states.shape[1] < _FINE.shape[1] else _FINE
     for i in range(rule.shape[1]):
@@ -112,20 +113,23 @@ def _warm_pressure(m: float, mu: float, T: float, states: Array) -> Jet:
 
 
 @kernel
-def _first_guess(m: float, density: float, T: float) -> float:
-    """mu from the limit that fits: a degenerate gas, or Boltzmann pairs."""
-    p2 = (density / _STATES) ** (2 / 3)
+def estimate(m: float, density: float, T: float) -> float:
+    """|mu| from the limit that fits: a degenerate gas, or Boltzmann pairs."""
+    if not abs(density) > NO_DENSITY:
+        return 0.0
+    log_density = log(abs(density) / _STATES)
+    p2 = exp(2 * log_density / 3)
     cold = math.sqrt(p2 + m**2)
     if cold - m > 2 * T:
         return cold - math.pi**2 / 6 * T**2 * (p2 + cold**2) / (cold * p2)
     # The density of a Boltzmann gas of mu = m, interpolated between its limits for T << m and T >> m.
-    classical = 3 * _STATES * T**1.5 * (m * (math.pi / 2) ** (1 / 3) + T * 2 ** (2 / 3)) ** 1.5
-    return T * _asinh_exp(math.log(density / (2 * classical)) + m / T)
+    log_classical = math.log(3.0) + 1.5 * log(T * (m * (math.pi / 2) ** (1 / 3) + T * 2 ** (2 / 3)))
+    return T * _asinh_exp(log_density - math.log(2.0) - log_classical + m / T)
 
 
 @kernel
 def _asinh_exp(x: float) -> float:
-    return x + math.log(2.0) if x > 20 else math.asinh(math.exp(x))
+    return x + math.log(2.0) if x > 20 else math.asinh(exp(x))
 
 
 @kernel
@@ -158,12 +162,17 @@ def pair_pressure(m: float, mu: float, T: float, states: Array) -> Jet:
 @kernel
 def at_density(m: float, density: float, T: float, states: Array) -> tuple[float, Jet]:
     """mu and P(mu, T) for a net density of either sign; mu is NaN if Newton's method fails."""
-    size, sign = abs(density), math.copysign(1.0, density)
-    mu = _first_guess(m, size, T) if size > NO_DENSITY else 0.0
-    degenerate, tolerance = _is_degenerate(m, mu, T), max(_TOLERANCE, _LAST_DIGITS * m / T)
+    return from_estimate(m, density, T, states, estimate(m, density, T), 1.0)
+
+
+@kernel
+def from_estimate(m: float, density: float, T: float, states: Array, rough: float, factor: float) -> tuple[float, Jet]:
+    """The same, starting from `factor` times the `estimate`, which is `rough`."""
+    size, sign, mu = abs(density), math.copysign(1.0, density), rough * factor
+    degenerate, tolerance = _is_degenerate(m, rough, T), max(_TOLERANCE, _LAST_DIGITS * m / T)
     for _ in range(_MAX_STEPS):
         pairs = _pressure(m, mu, T, degenerate, states)
-        mismatch = math.log(size / pairs.gradient[0]) if size > NO_DENSITY else 0.0
+        mismatch = log(size / pairs.gradient[0]) if size > NO_DENSITY else 0.0
         if abs(mismatch) < tolerance:
             return sign * mu, _mirrored(pairs, sign)
         mu += mismatch * pairs.gradient[0] / pairs.hessian[0][0]

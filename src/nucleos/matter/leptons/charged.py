@@ -3,6 +3,7 @@
 from nucleos.matter.component import Thermo
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
+from nucleos.numerics.formula import Jet
 from nucleos.numerics.pair_gas import NO_DENSITY, at_density
 
 
@@ -10,6 +11,12 @@ from nucleos.numerics.pair_gas import NO_DENSITY, at_density
 def lepton_gas(m: float, n: float, T: float, y: float, states: Array) -> Thermo:
     """A net number y of leptons per baryon. The fields named for the electron and Ye are those of this lepton."""
     mu, pairs = at_density(m, n * y, T, states)
+    return per_baryon(m, n, y, mu, pairs)
+
+
+@kernel
+def per_baryon(m: float, n: float, y: float, mu: float, pairs: Jet) -> Thermo:
+    """The same, from the gas's mu and its P(mu, T)."""
     (p_mumu, p_mut), (_, p_tt) = pairs.hessian
     stiffness = 1 / max(p_mumu, NO_DENSITY / m)  # dmu/dn; an empty gas has none that counts
     entropy, dmu_dt = pairs.gradient[1], -p_mut * stiffness

@@ -6,12 +6,17 @@ import numpy as np
 
 from nucleos.constants import ELECTRON_MASS, HBAR_C
 from nucleos.matter.component import THERMO_FIELDS, Component, Matter, Nodes, Thermo, require_finite
-from nucleos.matter.leptons.charged import lepton_gas
-from nucleos.numerics.arrays import Array, store
+from nucleos.matter.leptons.charged import per_baryon
+from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, kernel
-from nucleos.numerics.pair_gas import workspace
+from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
+from nucleos.numerics.intrinsics import stack_array
+from nucleos.numerics.pair_gas import EMPTY_WORKSPACE, estimate, from_estimate
 
 _RADIATION = math.pi**2 / (45 * HBAR_C**3)  # the photons' pressure over T^4
+_NO_HISTORY = ((0.0,),) * DEPTH
+_LONGEST_STEP, _ROUND_OFF = 1.3, 1e-12  # as ratios of densities; the first admits the coarse grid
+_TRUSTED = 1.0  # of T; the estimate errs by less, so a larger correction is a wild one
 
 
 @kernel
@@ -24,19 +29,34 @@ def photons(n: float, T: float) -> Thermo:
     )
 
 
+@kernel
+def _is_even(first: float, second: float, third: float) -> bool:
+    """Whether three densities rise in equal, short steps of their logarithm."""
+    return first < second < _LONGEST_STEP * first and abs(first * third / second**2 - 1) < _ROUND_OFF
+
+
 @entry_point
-def _solve(n: Array, T: Array, ye: Array, states: Array, out: Array) -> None:
+def _solve(n: Array, T: Array, ye: Array, out: Array) -> None:
+    """Along a row of a table, the error of the first estimate of mu is foreseen from the last nodes."""
+    states, history, known = stack_array(EMPTY_WORKSPACE), stack_array(_NO_HISTORY), 0
     for i in range(len(n)):
-        store(lepton_gas(ELECTRON_MASS, n[i], T[i], ye[i], states), out, i)
-        radiation = photons(n[i], T[i])
+        if not (i > 1 and T[i] == T[i - 1] and ye[i] == ye[i - 1] and _is_even(n[i - 2], n[i - 1], n[i])):
+            known = 0
+        rough, factor = estimate(ELECTRON_MASS, n[i] * ye[i], T[i]), extrapolate(history, 0, known) if known else 1.0
+        if not abs(factor - 1) * rough < _TRUSTED * T[i]:
+            factor = 1.0
+        mu, pairs = from_estimate(ELECTRON_MASS, n[i] * ye[i], T[i], states, rough, factor)
+        remember(history, (abs(mu) / rough,))
+        known += 1
+        electrons, radiation = per_baryon(ELECTRON_MASS, n[i], ye[i], mu, pairs), photons(n[i], T[i])
         for row in range(THERMO_FIELDS):
-            out[row, i] += radiation[row]
+            out[row, i] = electrons[row] + radiation[row]
 
 
 def leptons(nodes: Nodes) -> Array:
     """The electrons that neutralise the protons, with the pairs and the photons: a row for each field of `Thermo`."""
     out = np.empty((THERMO_FIELDS, len(nodes.n)))
-    _solve(*nodes, workspace(), out)
+    _solve(*nodes, out)
     require_finite(out, nodes, "the electrons")
     return out
 

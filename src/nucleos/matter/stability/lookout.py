@@ -1,0 +1,90 @@
+"""Which points may lie in a mixed phase, so that the rest need no scan of their isotherm.
+
+Mixed phases are of two kinds. Those of a kink in F are under 0.1 wide in ln n, so the kink shows between a point and
+a probe on either side. Wide ones need matter that softens over a decade of density. Few forces have such matter, and
+a coarse survey finds at which T and Ye they do.
+"""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucleos import limits
+from nucleos.errors import ConvergenceError
+from nucleos.matter.component import ROW, Component, Matter, Nodes, Phase
+from nucleos.matter.stability.isotherms import PER_DECADE, Search
+from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point, kernel
+
+REACH = 0.12  # in ln n; a kink's mixed phase extends at most 0.06 to either side, in every preset
+_MISFIT = 2e-3  # of the rise in pressure from a probe; a tenth of what the lattice needs to suspect a kink
+_SLOPES = (0.8, 1.7)  # ratios of dP/d(ln n) over that step, beyond which the rise cannot be foreseen
+_PROBES = np.exp([-REACH, REACH])
+_UNIFORM = float(Phase.UNIFORM)
+_DIP = 0.4  # matter is soft where dP/dn has fallen to this share of what it was at a lower density
+_SURVEYED_T = np.array([0.0, 0.03, 0.06, 0.12, 0.25, 0.4, 0.6, 0.8, 1.0])  # of the hottest
+_SURVEYED_YE = np.array([0.001, 0.01, 0.03, 0.07, 0.12, 0.2, 0.35, 0.5, limits.ELECTRON_FRACTION.high])
+_SURVEYED_BEYOND = 2.0  # of the density at which kinks begin
+_SELF_BOUND = 1e-10  # fm^-3; a search that starts below this is of matter that is soft everywhere
+
+
+class Lookout:
+    """For one component and its `Search`."""
+
+    def __init__(self, component: Component, search: Search) -> None:
+        self._component, self._search = component, search
+        self._temperatures = (_SURVEYED_T * search.hottest).clip(min=limits.TEMPERATURE.low)
+
+    @cached_property
+    def _soft_cells(self) -> Any:
+        """Between the surveyed Ye and T: whether an isotherm at any corner is soft."""
+        n = 10 ** (np.array(self._search.columns) / PER_DECADE)
+        yp, T, n = np.broadcast_arrays(
+            _SURVEYED_YE[:, None, None], self._temperatures[:, None], n[n < _SURVEYED_BEYOND * self._search.kinks_from]
+        )
+        soft = np.ones(n.shape[:2], bool)
+        if self._search.lowest > _SELF_BOUND:
+            with suppress(ConvergenceError):  # then every point scans its own isotherm, which may well succeed
+                thermo = self._component(Nodes(n.flatten(), T.flatten(), yp.flatten()), True).thermo
+                dp_dn, pressure = thermo.dp_dn.reshape(n.shape), thermo.pressure.reshape(n.shape)
+                dips = dp_dn < _DIP * np.maximum.accumulate(abs(dp_dn), axis=-1)
+                soft = dips.any(axis=-1) | (np.diff(pressure) <= 0).any(axis=-1)
+        return soft[:-1, :-1] | soft[:-1, 1:] | soft[1:, :-1] | soft[1:, 1:]
+
+    def may_be_wide(self, nodes: Nodes) -> Any:
+        """Whether each node's isotherm may have a wide mixed phase."""
+        return self._soft_cells[
+            _SURVEYED_YE[1:-1].searchsorted(nodes.yp), self._temperatures[1:-1].searchsorted(nodes.T)
+        ]
+
+    def may_be_kinked(self, nodes: Nodes, matter: Matter) -> Any:
+        """Whether F may have a kink within the REACH of each node. `matter` is the component's at the nodes."""
+        n = np.minimum(nodes.n[:, None] * _PROBES, self._search.highest).ravel()
+        probes = self._component(Nodes(n, nodes.T.repeat(2), nodes.yp.repeat(2)), True)
+        kinked = np.empty(len(nodes.n), bool)
+        _compare(nodes.n, np.ascontiguousarray(matter.values), n, probes.values, kinked)
+        return kinked
+
+
+@kernel
+def _is_smooth(n_left: float, left: Array, n_right: float, right: Array) -> bool:
+    """Whether the pressure rises as the power law does that has the slopes of the two ends, columns of `Matter`."""
+    low, high = n_left * left[ROW.dp_dn], n_right * right[ROW.dp_dn]
+    nuclei_end = (left[ROW.phase_code] == _UNIFORM) != (right[ROW.phase_code] == _UNIFORM)
+    if nuclei_end or not 0 < _SLOPES[0] * low < high < _SLOPES[1] * low:
+        return False
+    promised = (4 * math.sqrt(low * high) + low + high) / 6 * math.log(n_right / n_left)
+    return abs(right[ROW.pressure] - left[ROW.pressure] - promised) < _MISFIT * promised
+
+
+@entry_point
+def _compare(n: Array, matter: Array, n_probes: Array, probes: Array, kinked: NDArray[np.bool_]) -> None:
+    for i in range(len(n)):
+        kinked[i] = not (
+            _is_smooth(n_probes[2 * i], probes[:, 2 * i], n[i], matter[:, i])
+            and _is_smooth(n[i], matter[:, i], n_probes[2 * i + 1], probes[:, 2 * i + 1])
+        )
