@@ -6,6 +6,9 @@ import sys
 
 import numpy as np
 
+import nucleos
+from nucleos.forces.fit import FITTED
+
 COMMAND = [sys.executable, "-m", "nucleos"]
 TINY = ["--log-n", "-6", "-0.5", "12", "--log-t", "-1", "1.5", "6", "--ye", "0.1", "0.5", "2"]
 
@@ -74,3 +77,14 @@ def assert_derivatives(eos, n, T, ye, step=1e-4, tolerance=2e-6):
     gibbs = state.free_energy + state.pressure / n
     assert abs(gibbs - state.mu_n - ye * mu(state)) < 1e-10 * (1 + abs(state.free_energy))
     return state
+
+
+# Forces from the empirical ranges, by what is hard about them. The values are those of `FITTED`.
+_DRAWN = {
+    "alphas condense": (0.15438, -15.721, 246.71, 30.059, 55.405, -25.107, 81.698, 142.52, 0.75758, 0.058581),
+    "mu_nu wavers": (0.15783, -15.997, 244.87, 30.286, 52.92, -164.26, 81.528, 96.662, 0.72357, 0.06275),
+}
+
+
+def drawn_force(name):
+    return nucleos.fit_skyrme(name=name, **dict(zip(FITTED, _DRAWN[name], strict=True)))

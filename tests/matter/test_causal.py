@@ -5,7 +5,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
-from helpers import assert_derivatives
+from helpers import assert_derivatives, drawn_force
 from pytest import approx
 
 import nucleos
@@ -13,6 +13,8 @@ from nucleos.constants import HBAR_C, NEUTRON_MASS, PROTON_MASS
 from nucleos.errors import ConvergenceError
 from nucleos.matter.causal.onset import find_causal_end
 from nucleos.matter.component import Construction, Nodes
+from nucleos.tables.check import audit
+from nucleos.tables.planes import Planes
 
 # Acausal; unstable; with bare masses; acausal much sooner when hot; with a diverging effective mass.
 KINDS = ["APR", "SkAPR", "LS220", "NRAPR", "SV-bas", "UNEDF0"]
@@ -115,3 +117,10 @@ def test_a_star_that_depends_on_the_causal_end_says_so():
     assert 2.17 < stars.m_max < 2.195 and np.isnan(stars.m_causal)
     assert stars.causal_end_from == approx(0.82, abs=0.01)
     assert any("causal end begins at n = 0.8" in note for note in stars.notes)
+
+
+@pytest.mark.parametrize("drawn", ["alphas condense", "mu_nu wavers"])
+def test_the_coarse_table_of_a_collapsing_force_has_no_fault(drawn):
+    coarse = nucleos.Grid.named("coarse")
+    table = eos(drawn_force(drawn), leptons=True).table(nucleos.Grid((-0.5, 0.8, 14), coarse.log_t, coarse.ye))
+    assert not audit(Planes.of(table)).faults and table.fields["x_alpha"][:, 0].max() == 0

@@ -35,7 +35,7 @@ from nucleos.numerics.formula import Expr, Jet, Variable, formula, primitive
 
 COLD = limits.TEMPERATURE.low  # stands for T = 0; the thermal energy there is under 1e-8 MeV
 COLD_WIDTH = 0.03  # in ln n. Over so short a way the model's sound speed hardly moves.
-FEWEST_PROTONS = 1e-9  # stands for y = 0, whose logarithm a free energy cannot take
+NEUTRON_MATTER = 1e-9  # stands for y = 0, whose logarithm a free energy cannot take
 _MATCHED_Y = np.linspace(0.0, LATTICE_Y[-1], 4 * len(LATTICE_Y) - 3)  # W then meets the model's P to about 1e-5
 
 
@@ -171,7 +171,7 @@ class CausalEnd:
     def match(uniform: Component, log_cold_onset: LatticeSpline) -> CubicSpline:
         """The field `matched` for this onset."""
         n = np.exp(log_cold_onset(_MATCHED_Y, np.zeros(1)))
-        thermo = Thermo(*cold_matter(uniform, n, _MATCHED_Y.clip(min=FEWEST_PROTONS)))
+        thermo = Thermo(*cold_matter(uniform, n, _MATCHED_Y.clip(min=NEUTRON_MATTER)))
         return CubicSpline(_MATCHED_Y, np.c_[NEUTRON_MASS + thermo.free_energy + thermo.pressure / n, thermo.pressure])
 
     def onset(self, y: Array, T: Array) -> Array:

@@ -1,6 +1,7 @@
 """Where a causal end begins: as late as the model allows, at each proton fraction and temperature."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ from scipy.ndimage import binary_dilation
 from nucleos import limits
 from nucleos.constants import NEUTRON_MASS
 from nucleos.errors import InputError, NucleosError
-from nucleos.matter.causal.continuation import COLD, COLD_WIDTH, FEWEST_PROTONS, CausalEnd, Original
+from nucleos.matter.causal.continuation import COLD, COLD_WIDTH, NEUTRON_MATTER, CausalEnd, Original
 from nucleos.matter.causal.surfaces import LATTICE_WARMTH, LATTICE_Y, LatticeSpline, temperature
 from nucleos.matter.component import Component, Nodes
+from nucleos.matter.first_law import AtYe, across_planes
+from nucleos.matter.leptons import with_leptons
 from nucleos.numerics.arrays import Array
 
 NEAR_LIGHT = 0.95  # the baryons' c_s^2 at the onset. With leptons, in beta equilibrium, that is about 0.9.
@@ -24,6 +27,8 @@ _THINNEST = 0.25  # of n_sat; a growing effective mass makes hot neutron matter 
 _FASTEST = 0.985  # the c_s^2 that sampled points may reach; the rest is room for those between
 _KEPT = 0.97  # the share of its c_s^2 that cold matter keeps; the rest is room for the errors of the splines
 _FLAT = 1e-9  # an isothermal c_s^2 within this of zero is a mixed phase, not an instability
+_CONDENSED = 0.5  # of the protons; in cold dense matter none of them are in alphas, or all
+_SURVEY_PARTS = 16  # each is one call of the model, and is repeated density by density if that fails
 
 # All of these are in ln n.
 _STEP = 0.03  # of the survey
@@ -36,6 +41,11 @@ _COLD_RETREAT, _THERMAL_RETREAT = 0.03, 0.1  # by which an onset moves down wher
 _TRIED = np.array([-0.01, 1e-4, 0.015, 0.04, 0.08, 0.14, 0.22, 0.35, 0.55, 0.9, 1.6, 5.0])  # from each onset
 _LUKEWARM = np.array([2.0, 6.0, 12.0])  # MeV; tried too, since a diverging effective mass makes such matter hot
 
+# The nodes of the coarse grid at which a continuation may act. Below 10 MeV such matter is as good as cold.
+_COARSE_N, _COARSE_T = np.logspace(-1.4, 0.8, 23), np.r_[COLD, np.logspace(1.0, 2.4, 15)]
+_COARSE_Y = np.linspace(0.005, 0.655, 14)
+_GENTLER = 0.7 ** np.arange(1, 7)  # the shares of their steepness in y that are tried for onsets and sound speeds
+
 
 class Speeds(NamedTuple):
     """The squares of the sound speeds, in units of c^2; NaN where the model has no answer."""
@@ -43,35 +53,45 @@ class Speeds(NamedTuple):
     adiabatic: Array
     isothermal: Array
     """Negative also where the entropy or the heat capacity is."""
+    alphas: Array
+    """Their share of the protons."""
 
 
 def _speeds(baryons: Component, n: Array, T: Array, y: Array) -> Speeds:
     """The arguments broadcast."""
-    n, T, y = np.broadcast_arrays(n, T.clip(min=COLD), y.clip(min=FEWEST_PROTONS))
+    n, T, y = np.broadcast_arrays(n, T.clip(min=COLD), y.clip(min=NEUTRON_MATTER))
     nodes = Nodes(n.flatten(), T.flatten(), y.flatten())
-    t = baryons(nodes).thermo
+    matter = baryons(nodes)
+    t = matter.thermo
     enthalpy = NEUTRON_MASS + t.free_energy + nodes.T * t.entropy + t.pressure / nodes.n
     adiabatic = (t.dp_dn + (t.dp_dt / nodes.n) ** 2 / t.ds_dt) / enthalpy
     isothermal = np.where((t.ds_dt > 0) & (t.entropy > 0) & (enthalpy > 0), t.dp_dn / enthalpy, -1.0)
-    return Speeds(adiabatic.reshape(n.shape), isothermal.reshape(n.shape))
+    return Speeds(*(x.reshape(n.shape) for x in (adiabatic, isothermal, matter.composition.x_alpha / (2 * nodes.yp))))
 
 
 def _survey(baryons: Component, log_n: Array, T: Array) -> Speeds:
     """With the shape (y, T, n), at log_n[T, n]. Each y is followed until the model first has no answer at some T."""
-    found, alive = np.full((2, len(LATTICE_Y), *log_n.shape), np.nan), np.arange(len(LATTICE_Y))
-    for k, n in enumerate(np.exp(log_n.T)):
+    found, alive = np.full((len(Speeds._fields), len(LATTICE_Y), *log_n.shape), np.nan), np.ones(len(LATTICE_Y), bool)
+
+    def fill(rows: NDArray[np.intp], columns: NDArray[np.intp], y: Array) -> bool:
         try:
-            found[..., k][:, alive] = _speeds(baryons, n, T, LATTICE_Y[alive, None])
+            speeds = _speeds(baryons, np.exp(log_n[:, columns]), T[:, None], y[rows, None, None])
         except NucleosError:
+            return False
+        found[:, rows, :, columns[0] : columns[-1] + 1] = speeds
+        return True
+
+    for columns in np.array_split(np.arange(log_n.shape[1]), _SURVEY_PARTS):
+        if not alive.any() or fill(np.flatnonzero(alive), columns, LATTICE_Y):
+            continue
+        for column in columns[:, None]:
+            if not alive.any() or fill(np.flatnonzero(alive), column, LATTICE_Y):
+                continue
             # Below saturation the solver can fail at y = 0, outside our range of Ye. The model does not end there.
-            y = LATTICE_Y.clip(min=limits.ELECTRON_FRACTION.low) if n[-1] < n[0] else LATTICE_Y
-            for j in alive:
-                try:
-                    found[:, j, :, k] = _speeds(baryons, n, T, y[j : j + 1])
-                except NucleosError:
-                    alive = alive[alive != j]
-        if not alive.size:
-            break
+            is_thin = log_n[-1, column] < log_n[0, column]
+            y = LATTICE_Y.clip(min=limits.ELECTRON_FRACTION.low) if is_thin else LATTICE_Y
+            for row in np.argwhere(alive):
+                alive[row] = fill(row, column, y)
     return Speeds(*found)
 
 
@@ -95,9 +115,9 @@ def _latest_onset(log_n: Array, adiabatic: Array, isothermal: Array, softened: f
     return _crossing(log_n, isothermal, last + 1, level)
 
 
-def _gentle(values: Array) -> Array:
+def _gentle(values: Array, steepest_in_y: float = _STEEPEST_IN_Y) -> Array:
     """The highest values, not above these, that change by no more than is allowed from one y or T to the next."""
-    for steepest in (_STEEPEST_IN_Y, _STEEPEST_IN_T):
+    for steepest in (steepest_in_y, _STEEPEST_IN_T):
         i = np.arange(len(values))
         values = (values + steepest * abs(i[:, None] - i)[..., None]).min(axis=1).T
     return values
@@ -106,7 +126,7 @@ def _gentle(values: Array) -> Array:
 def _final_speeds(log_n: Array, model: Speeds, log_onset: Array) -> Array:
     """At each y, the c_s^2 that cold matter had at its onset; never above what a stable model has later."""
     cs2 = []
-    for adiabatic, isothermal, start in zip(*(speeds[:, 0] for speeds in model), log_onset, strict=True):
+    for adiabatic, isothermal, start in zip(model.adiabatic[:, 0], model.isothermal[:, 0], log_onset, strict=True):
         known = np.isfinite(adiabatic)
         had = np.interp(start, log_n[known], adiabatic[known])
         if (isothermal > -_FLAT).all():
@@ -138,6 +158,66 @@ def _latest_onsets(log_n: Array, model: Speeds, ends: Array) -> Array:
     return np.c_[np.minimum(latest[:, :1], ends - _COLD_ROOM), np.minimum(latest, ends - _THERMAL_ROOM)]
 
 
+def _wavers(end: CausalEnd) -> bool:
+    """Whether mu_nu turns so quickly in y that the first law could not be told from the coarse table."""
+    n, T = _COARSE_N[_COARSE_N > math.exp(end.log_onset.least)], _COARSE_T[_COARSE_T <= end.original.hottest]
+    y, T, n = np.meshgrid(_COARSE_Y, T, n, indexing="ij")
+    t = with_leptons(end)(Nodes(n.ravel(), T.ravel(), y.ravel())).thermo
+    free_energy, mu_nu = t.free_energy.reshape(n.shape), (t.mu_p + t.mu_e - t.mu_n).reshape(n.shape)
+    return any(step.off.any() for step in across_planes(map(AtYe, _COARSE_Y, free_energy, mu_nu, np.zeros_like(n))))
+
+
+class _Search(NamedTuple):
+    original: Original
+    name: str
+    log_n: Array
+    """The densities of the survey, a row for each T."""
+    model: Speeds
+
+    def ends(self, answered: NDArray[np.bool_]) -> Array:
+        """At each y, the last density that is `answered` in cold matter; or so far beyond ours as not to matter."""
+        last = np.where(answered, self.log_n[-1], self.log_n[-1, 0]).max(axis=-1)
+        return _gentle(np.where(answered.all(axis=-1), self.log_n[-1, -1] + _WIDEST / _REACH, last))
+
+    def continuation(self, onsets: Array, ends: Array, steepness: float) -> CausalEnd:
+        """From `onsets`, which it lowers in place until they change with y by this share of what is allowed."""
+        onsets[:, :1] = _gentle(onsets[:, :1], steepness * _STEEPEST_IN_Y)
+        thermal = _gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:], steepness * _STEEPEST_IN_Y)
+        onsets[:, 1:] = thermal = thermal.clip(min=self.log_n[:, 0])
+        cs2 = _final_speeds(self.log_n[0], self.model, onsets[:, 0])[:, None]
+        cs2 = _gentle(cs2, steepness * abs(np.diff(cs2, axis=0)).max()) if steepness < 1 else cs2
+        cold, speeds = (LatticeSpline(np.broadcast_to(values, thermal.shape)) for values in (onsets[:, :1], cs2))
+        width = LatticeSpline(np.minimum(_WIDEST, _REACH * (ends - thermal)))
+        gamma, matched = 1 / 3 if self.original.is_relativistic else 2 / 3, CausalEnd.match(self.original.uniform, cold)
+        return CausalEnd(self.original, gamma, cold, speeds, LatticeSpline(thermal), width, matched)
+
+    def reachable_ends(self) -> Array:
+        """Deep in a collapse, cold protons condense into alphas. The model ends there if it would be asked so far."""
+        answered = np.isfinite(self.model.adiabatic[:, :1])
+        ends, sound = self.ends(answered), answered & (self.model.alphas[:, :1] < _CONDENSED)
+        onsets = _latest_onsets(self.log_n, self.model, ends)
+        if (sound == answered).all() or onsets[:, 0].min() <= self.log_n[0, 0]:
+            return ends
+        densest = _speeds(self.continuation(onsets, ends, 1.0), np.array(limits.DENSITY.high), np.zeros(1), LATTICE_Y)
+        return ends if (densest.alphas < _CONDENSED).all() else self.ends(sound)
+
+    def latest(self, ends: Array, steepness: float) -> CausalEnd:
+        """The onsets retreat from the latest until the continuation is sound."""
+        onsets, lowest = _latest_onsets(self.log_n, self.model, ends), self.log_n[:, 0]
+        while onsets[:, 0].min() > lowest[0]:
+            failed = _failures(end := self.continuation(onsets, ends, steepness))
+            if not failed.any():
+                return end
+            if not (failed[:, 1:] & (onsets[:, 1:] > lowest)).any():
+                break
+            onsets[:, 0] -= _COLD_RETREAT * failed[:, 0]
+            onsets[:, 1:] -= _THERMAL_RETREAT * failed[:, 1:]
+        raise InputError(
+            f"{self.name} is unstable or acausal too near saturation, at y = "
+            f"{LATTICE_Y[onsets.min(axis=1).argmin()]:.2f}, to be continued; change its parameters"
+        )
+
+
 def find_causal_end(original: Original, name: str) -> CausalEnd | None:
     """The continuation that keeps matter of every y and T stable and causal; None if the model is so already."""
     thinnest, top = math.log(_THINNEST * original.n_sat), math.log(limits.DENSITY.high)
@@ -148,29 +228,11 @@ def find_causal_end(original: Original, name: str) -> CausalEnd | None:
     if ((model.isothermal > -_FLAT) & (model.adiabatic < _FASTEST)).all():
         return None
 
-    answered = np.isfinite(model.adiabatic[:, :1])
-    ends = np.where(answered, log_n[-1], thinnest).max(axis=-1)
-    ends = _gentle(np.where(answered.all(axis=-1), top + _WIDEST / _REACH, ends))
-    onsets, gamma = _latest_onsets(log_n, model, ends), 1 / 3 if original.is_relativistic else 2 / 3
-    while onsets[:, 0].min() > lowest[0]:
-        onsets[:, :1] = _gentle(onsets[:, :1])
-        onsets[:, 1:] = thermal = _gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:]).clip(min=lowest)
-        cold, speeds = (
-            LatticeSpline(np.broadcast_to(values[:, None], thermal.shape))
-            for values in (onsets[:, 0], _final_speeds(log_n[0], model, onsets[:, 0]))
-        )
-        width = LatticeSpline(np.minimum(_WIDEST, _REACH * (ends - thermal)))
-        end = CausalEnd(
-            original, gamma, cold, speeds, LatticeSpline(thermal), width, CausalEnd.match(original.uniform, cold)
-        )
-        failed = _failures(end)
-        if not failed.any():
-            return end
-        if not (failed[:, 1:] & (thermal > lowest)).any():
-            break
-        onsets[:, 0] -= _COLD_RETREAT * failed[:, 0]
-        onsets[:, 1:] -= _THERMAL_RETREAT * failed[:, 1:]
-    y = LATTICE_Y[onsets.min(axis=1).argmin()]
-    raise InputError(
-        f"{name} is unstable or acausal too near saturation, at y = {y:.2f}, to be continued; change its parameters"
-    )
+    search = _Search(original, name, log_n, model)
+    ends = search.reachable_ends()
+    if _wavers(steepest := search.latest(ends, 1.0)):
+        for steepness in _GENTLER:
+            with suppress(InputError):
+                if not _wavers(end := search.latest(ends, steepness)):
+                    return end
+    return steepest

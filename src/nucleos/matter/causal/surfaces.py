@@ -1,5 +1,7 @@
 """Smooth functions of the proton fraction and the temperature, set by their values on a small lattice."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.interpolate import NdBSpline
 
@@ -37,13 +39,18 @@ class LatticeSpline:
         self._spline = NdBSpline(tuple(knots), np.pad(values, 1, "reflect", reflect_type="odd"), _CUBIC)
 
     def __call__(self, y: Array, T: Array) -> Array:
-        return self._spline(np.stack(np.broadcast_arrays(y, warmth(T)), axis=-1))
+        y, T = np.broadcast_arrays(y, T)
+        return self._partials(y.ravel(), T.ravel(), [(0, 0)])[0].reshape(y.shape)
+
+    def _partials(self, y: Array, T: Array, orders: Sequence[tuple[int, int]]) -> Array:
+        """In y and the warmth, a row for each. A run of points on one isotherm is evaluated once."""
+        begins = np.ones(len(y), bool)
+        begins[1:] = (y[1:] != y[:-1]) | (T[1:] != T[:-1])
+        points = np.stack([y[begins], warmth(T[begins])], axis=-1)
+        return np.array([self._spline(points, nu=nu) for nu in orders]).take(np.cumsum(begins) - 1, axis=1)
 
     def derivatives(self, y: Array, T: Array) -> Array:
         """Rows of the value, and of the derivatives in y, T, yy, yT and TT."""
-        points = np.stack([y, warmth(T)], axis=-1)
-        f, f_y, f_w, f_yy, f_yw, f_ww = (
-            self._spline(points, nu=orders) for orders in ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
-        )
+        f, f_y, f_w, f_yy, f_yw, f_ww = self._partials(y, T, [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)])
         w_t, w_tt = 2 * T / (_WARM**2 + T**2), 2 * (_WARM**2 - T**2) / (_WARM**2 + T**2) ** 2
         return np.array([f, f_y, f_w * w_t, f_yy, f_yw * w_t, f_ww * w_t**2 + f_w * w_tt])
