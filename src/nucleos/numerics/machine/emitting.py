@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from nucleos.numerics.machine.registry import INTRINSICS, Function
+from nucleos.numerics.machine.registry import EXTENSIONS, INTRINSICS, Function
 
 BaseContext: TypeAlias = Any
 Signature: TypeAlias = Any
@@ -25,18 +25,37 @@ class _Deferred:
 
 if TYPE_CHECKING:
     import numba
-    from llvmlite import ir
+    from numba import extending
     from numba.core import cgutils, types
+    from numba.core.typing import templates
     from numba.np import arrayobj
 else:
-    numba, ir = _Deferred("numba"), _Deferred("llvmlite.ir")
+    numba, extending = _Deferred("numba"), _Deferred("numba.extending")
     cgutils, types = _Deferred("numba.core.cgutils"), _Deferred("numba.core.types")
-    arrayobj = _Deferred("numba.np.arrayobj")
+    templates, arrayobj = _Deferred("numba.core.typing.templates"), _Deferred("numba.np.arrayobj")
 
-__all__ = ["BaseContext", "Intrinsic", "Signature", "arrayobj", "cgutils", "intrinsic", "ir", "numba", "types"]
+__all__ = [
+    "BaseContext",
+    "Intrinsic",
+    "Signature",
+    "arrayobj",
+    "before_compiling",
+    "cgutils",
+    "extending",
+    "intrinsic",
+    "numba",
+    "templates",
+    "types",
+]
 
 
 def intrinsic(definition: Callable[..., Intrinsic]) -> Function:
     """As Numba's: `definition` takes the typing context and the types of a call. Only kernels can make that call."""
     INTRINSICS.add(definition)
     return definition
+
+
+def before_compiling(extension: Callable[[], None]) -> Callable[[], None]:
+    """Run a function that extends Numba once, before the next kernel is compiled."""
+    EXTENSIONS.append(extension)
+    return extension

@@ -24,7 +24,7 @@ from numba.extending import intrinsic
 from nucleos.numerics.machine.calling import Lowering, emitter
 from nucleos.numerics.machine.extrema import inline_extrema
 from nucleos.numerics.machine.operators import TYPING
-from nucleos.numerics.machine.registry import GENERATED, INTRINSICS, RECIPES, Function, Options, Recipe
+from nucleos.numerics.machine.registry import EXTENSIONS, GENERATED, INTRINSICS, RECIPES, Function, Options, Recipe
 from nucleos.numerics.machine.straight import from_source
 
 _READING = (
@@ -173,6 +173,9 @@ _declared: dict[Function, object] = {}
 
 def _declare_kernels() -> None:
     """Tell Numba of those that were defined since the last call."""
+    while EXTENSIONS:
+        EXTENSIONS[0]()
+        del EXTENSIONS[0]  # only now, in case of an interrupt
     context = cpu_target.typing_context
     for function in RECIPES.keys() - _declared.keys():
         _declared[function] = _Kernel(function, RECIPES[function])

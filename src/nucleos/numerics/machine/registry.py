@@ -17,5 +17,7 @@ class Recipe(NamedTuple):
 RECIPES: dict[Function, Recipe] = {}
 INTRINSICS: set[Function] = set()
 """For Numba's decorator of that name."""
+EXTENSIONS: list[Callable[[], object]] = []
+"""Those that have yet to teach Numba a type or a function."""
 GENERATED: dict[Function, str] = {}
 """The sources of the functions that a `Tape` wrote."""
