@@ -39,6 +39,7 @@ benchmarks: $(VENV)/.test-tools
 	$(BIN)/python benchmarks/lookup.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/stars.py
+	$(BIN)/python benchmarks/family.py
 	$(BIN)/python benchmarks/lalsimulation_tables.py
 	$(BIN)/python benchmarks/paper.py
 	$(BIN)/python benchmarks/terms.py

@@ -1,19 +1,25 @@
 """How long do neutron stars take, beside LALSimulation?
 
-Run on an idle machine: python benchmarks/stars.py   (about a minute; needs lalsuite)
+Run on an idle machine: python benchmarks/stars.py [--release PATH] [--new-forces]   (about two minutes)
+
+PATH is a folder that holds an earlier release's `nucleos` package. All but --new-forces needs lalsuite.
 """
 
+import argparse
 import logging
+import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
-import lal
-import lalsimulation
+import numpy as np
+from forces import draw
 
 import nucleos
 
@@ -35,6 +41,9 @@ def least_cpu(work: Callable[[], object], repeats: int) -> float:
 
 def against_lalsimulation(model: str, folder: Path) -> None:
     """Each code has the EOS in memory, and finds 100 stars with their Love numbers and the maximum mass."""
+    import lal
+    import lalsimulation
+
     matter = nucleos.barotrope(model)
     matter.save(path := folder / f"{model}.dat", "lal")
     eos = lalsimulation.SimNeutronStarEOSFromFile(str(path))
@@ -55,9 +64,32 @@ def against_lalsimulation(model: str, folder: Path) -> None:
         print(f"{model:8} {code:14} {1e3 * least_cpu(work, 15):4.0f} ms", *(f"{x:9.6g}" for x in figures))
 
 
+def new_forces(count: int = 12) -> None:
+    """Each force is new to the process, so its surface and its crust are computed. The first one compiles."""
+    random, seconds = np.random.default_rng(2019), []
+    for i in range(1 + count):
+        force = nucleos.fit_skyrme(name=f"drawn {i}", **draw(random))
+        started = time.perf_counter()
+        nucleos.neutron_stars(force)
+        seconds.append(time.perf_counter() - started)
+    print(f"Stars of a new force: {statistics.median(seconds[1:]):.2f} s, and at most {max(seconds[1:]):.2f} s")
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", metavar="PATH")
+    parser.add_argument("--new-forces", action="store_true", help="only the stars of new forces")
+    arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    print(f"100 stars, with M_max, R_1.4 and Lambda_1.4; LALSimulation {lalsimulation.__version__}")
+    if arguments.release:
+        print("With the release:", flush=True)
+        environment = os.environ | {"PYTHONPATH": arguments.release}
+        subprocess.run([sys.executable, __file__, "--new-forces"], env=environment, check=True)
+        print("With this version:")
+    new_forces()
+    if arguments.new_forces:
+        return
+    print(f"100 stars, with M_max, R_1.4 and Lambda_1.4; lalsuite {version('lalsuite')}")
     with tempfile.TemporaryDirectory() as folder:
         for model in ("APR", "APR_LDP", "NRAPR", "SkAPR"):
             against_lalsimulation(model, Path(folder))

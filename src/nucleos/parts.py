@@ -6,6 +6,7 @@ from typing import NamedTuple
 from nucleos.forces.force import Force, Masses, with_surface
 from nucleos.forces.soundness import saturation_density
 from nucleos.matter.nse.nuclides import Nuclides
+from nucleos.matter.nse.shared import papers_nse
 from nucleos.matter.nse.statistical import StatisticalEquilibrium
 from nucleos.matter.single_nucleus import SingleNucleus, papers_single_nucleus
 from nucleos.surface.fit import surface_parameters
@@ -25,7 +26,7 @@ class Parts(NamedTuple):
 def papers_parts(force: Force, profile: str | None, nuclides: Nuclides | None, debye: bool) -> Parts:
     """Without `nuclides` there is no NSE."""
     surface = surface_parameters(force, profile)
-    nse = None if nuclides is None else StatisticalEquilibrium(nuclides, debye)
+    nse = None if nuclides is None else papers_nse(nuclides, debye)
     return Parts(with_surface(force, *surface), papers_single_nucleus(force, surface, debye), nse, {})
 
 

@@ -1,13 +1,17 @@
 import csv
 import json
 from dataclasses import replace
+from threading import get_ident
 
 import h5py
+import numpy as np
 import pytest
 from helpers import TINY, assert_refused, run
 
 import nucleos
 from nucleos.jobs import family as job
+from nucleos.matter.component import Nodes
+from nucleos.matter.nse import shared
 
 AXES = {"log_n": (-6, -0.5, 12), "log_t": (-1, 1.5, 6), "ye": (0.1, 0.5, 2), "threads": 1}
 
@@ -46,6 +50,30 @@ def test_forces_as_objects_and_a_member_without_stars(tmp_path):
     rows = nucleos.family([force], tmp_path, sweep={"alpha1": [force.alpha1 + 1]}, sna=False, **AXES)
     assert rows[0]["m_max"] is None and "No stars" in rows[0]["notes"] and index(tmp_path)[0]["m_max"] == ""
     assert nucleos.load(tmp_path / rows[0]["file"]).recipe["force"]["alpha1"] == force.alpha1 + 1
+
+
+def test_a_member_is_the_table_built_alone_to_the_last_bit(tmp_path):
+    calls, axes = [], {"log_n": (-6, -0.5, 30), "log_t": (-1, 1.5, 6), "ye": (0.05, 0.5, 3)}
+    names = ["NRAPR", "SLy4", "LS220", "APR"]
+    rows = nucleos.family(names, tmp_path, **axes, threads=2, progress=lambda *call: calls.append((get_ident(), *call)))
+    assert [row["name"] for row in rows] == names
+    assert sorted(calls) == [(get_ident(), name, 540, 540) for name in sorted(names)]
+    for row in rows[2:]:
+        assert nucleos.family(row["name"], tmp_path / row["name"], **axes, threads=1) == [row]
+        with h5py.File(tmp_path / row["file"]) as ours, h5py.File(tmp_path / row["name"] / row["file"]) as alone:
+            assert all((ours[name][()] == alone[name][()]).all() for name in alone)
+
+
+def test_the_shared_nse_gives_copies_and_forgets(monkeypatch):
+    monkeypatch.setattr(shared, "_MOST_BYTES", 10_000)
+    with shared.Commons().in_use():
+        nse, other = (shared.papers_nse(nucleos.Nuclides.default(), True) for _ in range(2))
+    assert nse is other is not shared.papers_nse(nucleos.Nuclides.default(), True)
+    for T in range(1, 10):
+        nodes = Nodes(np.geomspace(1e-6, 1e-5, 10), np.full(10, float(T)), np.full(10, 0.4))
+        nse(nodes, True).values[:] = 0.0
+        assert nse(nodes, True).thermo.pressure.min() > 0
+    assert 0 < sum(values.nbytes for values in nse._kept.values()) <= 10_000
 
 
 def test_a_family_of_the_first_format_is_resumed(tmp_path):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from nucleos.errors import ConvergenceError, InputError
 from nucleos.forces.compiled import compile_force
 from nucleos.forces.force import Force
 from nucleos.forces.nucleons import nucleons
+
+FORCES_KEPT = 256  # what was computed for so many is remembered; a sampler may go through millions
 
 _SATURATION_RANGE = (0.04, 0.64)  # fm^-3; a factor of four either side of the measured value
 _SAMPLES = 600  # densities in a scan: steps of about one per cent
@@ -54,7 +56,7 @@ def _check_dilute_matter(force: Force) -> None:
         )
 
 
-@cache
+@lru_cache(FORCES_KEPT)
 def saturation_density(force: Force) -> float:
     """Where cold symmetric matter is bound at zero pressure. Refuses a force that is unsound."""
     _check_dilute_matter(force)
@@ -80,7 +82,7 @@ def saturation_density(force: Force) -> float:
     return float(low)
 
 
-@cache
+@lru_cache(FORCES_KEPT)
 def breakdowns(force: Force, hottest: float = 0.0) -> tuple[Breakdown | None, Breakdown | None]:
     """Where the pressure first stops rising with density at some y and T <= hottest, and where it first has no value.
 

@@ -4,12 +4,12 @@ import json
 import logging
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -25,10 +25,16 @@ from nucleos.formats.family_index import IndexRow
 from nucleos.formats.saving import default_format, format_named
 from nucleos.jobs.build import Job, build_in_format
 from nucleos.jobs.targets import AskedGrid, AxisLike, file_name
+from nucleos.matter.nse.shared import Commons
 from nucleos.stars.sequence import neutron_stars
 from nucleos.tables.build import table_recipe, thread_count
 from nucleos.tables.grid import Grid
 
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+# Nodes. Up to here a member's surface, causal end and stars, which use one thread, are a large part of its work.
+_SMALL_TABLE = 200_000
+_MOST_AT_ONCE = 4  # members; more would only wait for the interpreter lock, so further threads go to their tables
 _STAR_COLUMNS = ("m_max", "r_14", "lambda_14")
 _SAME_INPUT = 1e-8  # a force that is fitted again agrees to round-off, which its linear system magnifies to 1e-9
 _SAME_FIT = 1e-4  # a computed surface or onset; in the first release's fit, round-off moved q by up to 2e-5
@@ -71,13 +77,14 @@ def family(
     log_n, log_t, ye : (min, max, count), optional
         An axis in place of the grid's, as for `Grid`.
     threads : int, optional
-        By default, one for each core.
+        By default, one for each core. With a small grid, such as the coarse one, they build several members at once.
     executor : concurrent.futures.Executor, optional
         Computes the tables, in place of the threads.
     overwrite : bool
         Build anew the tables that exist.
     progress : callable, optional
         Is called with a member's name, the number of its nodes that are done, and the number in all.
+        With a small grid that may be only once, when the member is done.
     **eos_keywords
         Those of `EOS`, such as `causal=True`.
 
@@ -100,14 +107,39 @@ def family(
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
 
-    builder = _Builder(folder, asked, eos_keywords, threads, executor, overwrite, progress)
-    rows = [builder.row(member) for member in forces]
+    builder = _Builder(folder, asked, eos_keywords, threads, executor, overwrite)
+    if executor is None and asked.grid.size <= _SMALL_TABLE and len(forces) > 1:
+        rows = _side_by_side(builder, forces, progress)
+    else:
+        rows = [_announced(builder.row(member, progress)) for member in forces]
     if all("refused" in row for row in rows):
         if is_new:
             with suppress(OSError):
                 folder.rmdir()
         raise InputError(f"no member of the family gives a table: {rows[0]['refused']}")
     family_index.write_index(folder / "index.csv", rows)
+    return rows
+
+
+def _side_by_side(builder: "_Builder", forces: Sequence[Member], progress: Progress | None) -> list[IndexRow]:
+    """Several members at once, with one NSE. `progress` hears of each in this thread and in turn, once it is done."""
+    threads, commons = thread_count(builder.threads), Commons()
+    at_once = min(threads, len(forces), _MOST_AT_ONCE)
+    builder = replace(builder, threads=threads // at_once)
+
+    def build(member: Member) -> tuple[IndexRow, list[tuple[str, int, int]]]:
+        calls: list[tuple[str, int, int]] = []
+        with commons.in_use():
+            return builder.row(member, lambda *call: calls.append(call)), calls
+
+    rows, pool = [], ThreadPoolExecutor(at_once)
+    try:
+        for row, calls in pool.map(build, forces):
+            if progress is not None and calls:
+                progress(*calls[-1])
+            rows.append(_announced(row))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return rows
 
 
@@ -121,25 +153,24 @@ class _Builder:
     threads: int | None
     executor: Executor | None
     overwrite: bool
-    progress: Callable[[str, int, int], None] | None
 
-    def row(self, member: Member) -> IndexRow:
+    def row(self, member: Member, progress: Progress | None) -> IndexRow:
         row: IndexRow = {"format_version": family_index.FORMAT_VERSION, "name": member.name, "file": ""}
         row |= member.values
         try:
             eos = EOS(member.make(), **self.eos_keywords)
             grid = self.asked.for_eos(eos)
         except NucleosError as error:
-            return _refused(row, error)
+            return row | {"refused": str(error)}
         path = self.folder / file_name(member.name)
         try:
-            faults = self._faults(eos, grid, path)
+            faults = self._faults(eos, grid, path, progress)
         except ConvergenceError as error:  # any other error, such as a full disk, would meet the next member too
-            return _refused(row, error)
+            return row | {"refused": str(error)}
         row |= {"file": path.name, **matter_parameters(eos.force)._asdict(), **member.values, "faults": faults}
         return row | _stars(eos)
 
-    def _faults(self, eos: EOS, grid: Grid, path: Path) -> int:
+    def _faults(self, eos: EOS, grid: Grid, path: Path, progress: Progress | None) -> int:
         """Of the table that an earlier run left, or else of a new one."""
         if path.exists() and not self.overwrite:
             with hdf5.reading(path) as reader:
@@ -153,16 +184,17 @@ class _Builder:
         def advance(nodes: int) -> None:
             nonlocal done
             done += nodes
-            if self.progress is not None:
-                self.progress(eos.force.name, done, grid.size)
+            if progress is not None:
+                progress(eos.force.name, done, grid.size)
 
         job, form = Job(eos, grid, self.threads, self.executor, advance), default_format(eos.recipe()["leptons"])
         return build_in_format(job, path, format_named(form), self.overwrite).report.faults
 
 
-def _refused(row: IndexRow, error: NucleosError) -> IndexRow:
-    log.warning("%s is left out: %s", row["name"], error)
-    return row | {"refused": str(error)}
+def _announced(row: IndexRow) -> IndexRow:
+    if "refused" in row:
+        log.warning("%s is left out: %s", row["name"], row["refused"])
+    return row
 
 
 def _stars(eos: EOS) -> IndexRow:

@@ -30,6 +30,7 @@ _LADDER = np.array([0.001, 0.015, 0.04, 0.1, 0.2, 0.33, 0.5])
 # fm^-3. Here pasta and uniform matter may each have a minimum between the same two rungs. A neighbour or a curvature
 # would then lead to its own, and the crust's end would depend on the order of the nodes.
 _CRUST_END = 0.03, 0.13
+_NEAR_RIVAL = 1.2  # the two lie within this factor in Ye; as a rule within a few per cent
 _SMALL_ENTROPY = 1e-4  # the search follows ln s above this, and s below, where a table's may be zero or less
 _FIRST_T = 1.0  # MeV
 _SECANT_STEPS = 10  # after these, every second step bisects
@@ -93,6 +94,14 @@ def _crust_may_end(n: Array) -> NDArray[np.bool_]:
     return (n > _CRUST_END[0]) & (n < _CRUST_END[1])
 
 
+def _rungs_around(between: Array, n: Array) -> Array:
+    """Those two, or where the crust may end the nearest of the ladder. A column for each point, filled up with NaN."""
+    low, high = between[0] / _NEAR_RIVAL, between[1] * _NEAR_RIVAL
+    is_near = (np.append(_LADDER[1:], np.inf)[:, None] > low) & (np.append(0.0, _LADDER[:-1])[:, None] < high)
+    by_ladder = _crust_may_end(n)
+    return np.r_[np.where(by_ladder, np.nan, between), np.where(by_ladder & is_near, _LADDER[:, None], np.nan)]
+
+
 def check_conditions(T: ArrayLike | None, entropy: ArrayLike | None, lepton_fraction: ArrayLike | None) -> None:
     """Refuse conditions that no source could meet."""
     if T is not None and entropy is not None:
@@ -119,17 +128,13 @@ class Problem:
     def solve(self, index: Indices, between: Array | None = None) -> StellarMatter:
         """The lowest minimum within the source's range; `edge` says where the energy falls further beyond it.
 
-        `between` has two proton fractions for each point, or NaN. A minimum between them is known to have no rival.
+        `between` has two proton fractions for each point, or NaN. A minimum between them has no distant rival.
         """
-        known = (
-            np.arange(0)
-            if between is None
-            else np.flatnonzero(np.isfinite(between[0]) & ~_crust_may_end(self.n[index]))
-        )
-        near = self._brackets(np.empty((2, 0)) if between is None else between[:, known], known, index)[0]
-        others = np.setdiff1d(np.arange(len(index)), near.owner, assume_unique=True)
+        rungs = np.empty((1, 0)) if between is None else _rungs_around(between, self.n[index])
+        guided = self._brackets(rungs, np.arange(rungs.shape[1]), index)[0]
+        others = np.setdiff1d(np.arange(len(index)), guided.owner, assume_unique=True)
         far, at_ends, outer = self._from_ladder(others, index)
-        falling, rising, inner = near.joined(far)
+        falling, rising, inner = guided.joined(far)
         minima, owner = self._minimum(falling, rising, index[inner]).joined(*at_ends), np.concatenate([inner, *outer])
         minima.rivals[:] = np.bincount(owner)[owner] - 1
         # The free energy at fixed T, and the energy at fixed entropy.
@@ -139,13 +144,16 @@ class Problem:
 
     def _brackets(self, rungs: Array, owner: Indices, index: Indices) -> tuple[_Brackets, StellarMatter]:
         """Those between the rungs, of which each point has a column; and the matter at all, rung after rung."""
+        rung, column = np.nonzero(np.isfinite(rungs))
+        y, owner = rungs[rung, column], owner[column]
         if self.entropy is None:
-            matter = self._at(rungs.ravel(), np.tile(index[owner], len(rungs)))
+            matter = self._at(y, index[owner])
         else:  # each rung's T is the next one's start
-            matter = StellarMatter.joined(*(self._at(y.copy(), index[owner]) for y in rungs))
-        rises, count = matter.imbalance >= 0, len(owner)
-        first = np.flatnonzero(~rises[: len(rises) - count] & rises[count:])
-        return _Brackets(matter.select(first), matter.select(first + count), np.tile(owner, len(rungs))[first]), matter
+            matter = StellarMatter.joined(*(self._at(y[rung == k], index[owner[rung == k]]) for k in range(len(rungs))))
+        order, rises = np.argsort(column, kind="stable"), matter.imbalance >= 0
+        below, above = order[:-1], order[1:]
+        holds = (owner[below] == owner[above]) & ~rises[below] & rises[above]
+        return _Brackets(matter.select(below[holds]), matter.select(above[holds]), owner[below[holds]]), matter
 
     def _from_ladder(self, owner: Indices, index: Indices) -> tuple[_Brackets, list[StellarMatter], list[Indices]]:
         """The brackets of all minima that show; and those at the ends of the source's range, with their owners."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from nucleos.errors import ConvergenceError, InputError
 from nucleos.forces.catalogue import Model, get_force
 from nucleos.forces.force import CriticalCurve, Force, Surface, Tension
-from nucleos.forces.soundness import saturation_density
+from nucleos.forces.soundness import FORCES_KEPT, saturation_density
 from nucleos.matter.drop.cell import critical_temperature
 from nucleos.matter.drop.terms import cold_tension, coolness
 from nucleos.numerics.arrays import Array
@@ -159,7 +159,7 @@ def _least_residuals(samples: _Samples) -> Array:
     return free.x if usable and bounded.cost > (1 - _SAME_MINIMUM) * free.cost else from_bounded(bounded.x)
 
 
-@cache
+@lru_cache(FORCES_KEPT)
 def surface_parameters(force: Force, profile: str | None) -> Surface:
     """With a `profile`, all computed. Without, those that the force has, and the rest computed."""
     if profile is not None:

@@ -1,7 +1,7 @@
 """The surface of the refined drop: a form that follows the computed tension, scaled to the measured masses."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
@@ -13,7 +13,7 @@ from nucleos.forces.force import CriticalCurve, Force
 from nucleos.forces.forms.skyrme import Skyrme
 from nucleos.forces.functional import Functional
 from nucleos.forces.nucleons import nucleons
-from nucleos.forces.soundness import saturation_density
+from nucleos.forces.soundness import FORCES_KEPT, saturation_density
 from nucleos.matter.drop.refined import Choices, NuclearCoefficients
 from nucleos.matter.drop.skin import TensionForm, tension_root
 from nucleos.numerics.arrays import Array
@@ -60,7 +60,7 @@ def fitted_tension(form: TensionForm, y_i: Array, T: Array) -> Array:
     return np.maximum(tension_root(form, 1 - 2 * y_i, T), 0.0) ** 3
 
 
-@cache
+@lru_cache(FORCES_KEPT)
 def refined_surface(force: Force, profile: str = "free") -> RefinedSurface:
     n_sat = saturation_density(force)
     functional, t_c = ideal_when_dilute(compile_force(force), n_sat), critical_temperatures(force, FITTED_Y[::4])
