@@ -81,6 +81,8 @@ def assert_derivatives(eos, n, T, ye, step=1e-4, tolerance=2e-6):
 
 # Forces from the empirical ranges, by what is hard about them. The values are those of `FITTED`.
 _DRAWN = {
+    "pasta melts abruptly": (0.15933, -15.546, 226.23, 33.015, 51.247, -37.835, 88.019, 91.504, 0.72117, 0.12354),
+    "neutrons condense": (0.1562, -15.693, 217.37, 30.506, 73.646, -156.8, 118.41, 124.64, 0.81518, 0.14989),
     "alphas condense": (0.15438, -15.721, 246.71, 30.059, 55.405, -25.107, 81.698, 142.52, 0.75758, 0.058581),
     "mu_nu wavers": (0.15783, -15.997, 244.87, 30.286, 52.92, -164.26, 81.528, 96.662, 0.72357, 0.06275),
 }

@@ -6,7 +6,7 @@ from threading import get_ident
 import h5py
 import numpy as np
 import pytest
-from helpers import TINY, assert_refused, run
+from helpers import TINY, assert_refused, drawn_force, run
 
 import nucleos
 from nucleos.jobs import family as job
@@ -74,6 +74,13 @@ def test_the_shared_nse_gives_copies_and_forgets(monkeypatch):
         nse(nodes, True).values[:] = 0.0
         assert nse(nodes, True).thermo.pressure.min() > 0
     assert 0 < sum(values.nbytes for values in nse._kept.values()) <= 10_000
+
+
+def test_faults_in_a_liquid_of_neutrons_refuse_the_force(tmp_path):
+    axes = {"log_n": (-3.2, -2.6, 7), "log_t": (-1.5, -1, 2), "ye": (0.005, 0.205, 5)}
+    refused, sound = nucleos.family([drawn_force("neutrons condense"), "LS220"], tmp_path, **axes, threads=1)
+    assert "neutron matter is unstable from 0.001" in refused["refused"] and sound["faults"] == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["LS220.h5", "index.csv"]
 
 
 def test_a_family_of_the_first_format_is_resumed(tmp_path):

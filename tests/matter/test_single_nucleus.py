@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import assert_derivatives, random_points, sums
+from helpers import assert_derivatives, drawn_force, random_points, sums
 
 import nucleos
 from nucleos.constants import HBAR_C
@@ -155,3 +155,8 @@ def test_the_mean_field_gives_the_chemical_potentials(nrapr_baryons):
         assert (HBAR_C * (3 * np.pi**2 * 0.4 * x) ** (1 / 3)) ** 2 / (2 * m_eff) + potential == pytest.approx(
             mu, abs=1e-4
         )
+
+
+def test_pasta_of_large_nuclei_keeps_its_heat_capacity_as_it_melts():
+    state = nucleos.EOS(drawn_force("pasta melts abruptly"), nse=False).state(0.1, np.linspace(3, 5, 101), 0.055)
+    assert state.ds_dt.min() > 0.03 and state.x_heavy[0] > 0

@@ -124,6 +124,13 @@ def binds_neutron_matter(force: Force) -> bool:
     return bool((nucleons(compile_force(force), n, 0.0, 0.0).free_energy < 0).any())
 
 
+def neutron_spinodal(force: Force) -> tuple[float, float] | None:
+    """The densities between which cold neutron matter is unstable below saturation. Real neutrons have no liquid."""
+    n = np.geomspace(_THINNEST_LIQUID / 10, 1, _SAMPLES // 2) * saturation_density(force)
+    unstable = n[nucleons(compile_force(force), n, 0.0, 0.0).dp_dn <= 0]
+    return (float(unstable[0]), float(unstable[-1])) if unstable.size else None
+
+
 def refuse_collapse(force: Force) -> None:
     """Refuse dense matter of a force that fails at or just above saturation, as neutron matter does in some."""
     unstable, _ = breakdowns(force)

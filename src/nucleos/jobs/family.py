@@ -19,6 +19,7 @@ from nucleos.files import PathLike, writing_errors
 from nucleos.forces.catalogue import Model
 from nucleos.forces.force import Force
 from nucleos.forces.parameters import matter_parameters
+from nucleos.forces.soundness import neutron_spinodal
 from nucleos.forces.sweep import Member, members
 from nucleos.formats import family_index, hdf5
 from nucleos.formats.family_index import IndexRow
@@ -29,12 +30,14 @@ from nucleos.matter.nse.shared import Commons
 from nucleos.stars.sequence import neutron_stars
 from nucleos.tables.build import table_recipe, thread_count
 from nucleos.tables.grid import Grid
+from nucleos.tables.report import Report
 
 Progress: TypeAlias = Callable[[str, int, int], None]
 
 # Nodes. Up to here a member's surface, causal end and stars, which use one thread, are a large part of its work.
 _SMALL_TABLE = 200_000
 _MOST_AT_ONCE = 4  # members; more would only wait for the interpreter lock, so further threads go to their tables
+_NEARLY_NEUTRONS = 0.06  # Ye; with more protons, nuclei take the place of a liquid of neutrons
 _STAR_COLUMNS = ("m_max", "r_14", "lambda_14")
 _SAME_INPUT = 1e-8  # a force that is fitted again agrees to round-off, which its linear system magnifies to 1e-9
 _SAME_FIT = 1e-4  # a computed surface or onset; in the first release's fit, round-off moved q by up to 2e-5
@@ -165,7 +168,7 @@ class _Builder:
         path = self.folder / file_name(member.name)
         try:
             faults = self._faults(eos, grid, path, progress)
-        except ConvergenceError as error:  # any other error, such as a full disk, would meet the next member too
+        except (ConvergenceError, _UnphysicalError) as error:  # any other, such as a full disk, would meet the next too
             return row | {"refused": str(error)}
         row |= {"file": path.name, **matter_parameters(eos.force)._asdict(), **member.values, "faults": faults}
         return row | _stars(eos)
@@ -188,7 +191,31 @@ class _Builder:
                 progress(eos.force.name, done, grid.size)
 
         job, form = Job(eos, grid, self.threads, self.executor, advance), default_format(eos.recipe()["leptons"])
-        return build_in_format(job, path, format_named(form), self.overwrite).report.faults
+        report = build_in_format(job, path, format_named(form), self.overwrite).report
+        if reason := _unphysical(eos.force, report):
+            path.unlink()
+            raise _UnphysicalError(reason)
+        return report.faults
+
+
+class _UnphysicalError(NucleosError):
+    """The force is at fault, and not its table."""
+
+
+def _unphysical(force: Force, report: Report) -> str | None:
+    """Why the force gives these faults, if all lie in the mixed phase of a liquid of neutrons.
+
+    Many such forces, LS220 among them, give a sound table, so the liquid alone is no reason to refuse one.
+    """
+    extents = [finding.extent for finding in report.findings if finding.is_fault and finding.count]
+    if not extents or (spinodal := neutron_spinodal(force)) is None:
+        return None
+    if any(where["n"][1] > spinodal[1] or where["Ye"][1] > _NEARLY_NEUTRONS for where in extents):
+        return None
+    return (
+        f"{force.name} is unphysical: its cold neutron matter is unstable from {spinodal[0]:.2g} to {spinodal[1]:.2g} "
+        f"fm^-3 and condenses into a liquid, which gives {report.faults} faults; `nucleos table` still builds it"
+    )
 
 
 def _announced(row: IndexRow) -> IndexRow:

@@ -50,7 +50,9 @@ _SPARSE_CURVATURE, _SPARSE = 50.0, 0.025  # added to the surface's where u is be
 # A large nucleus becomes the lightest only at a small g, and so abruptly. Below these g, of lone nuclei, that can make
 # the heat capacity negative, as it does for published Skyrme forces with a soft symmetry energy.
 _ABRUPT, _TYPICAL_Y, _TYPICAL_DENSITY = 0.283, 0.25, 0.13  # for nuclei of this y_i and n_i
-_ABRUPT_AT_THE_BOUND = 0.57  # for the most neutron-rich, if they melt in matter so cold that it holds little heat
+# The same for the most neutron-rich, if they melt in matter so cold that it holds little heat. Below the first g a
+# higher T_c is cure enough; above it they would then melt while they still fill most of the volume.
+_ABRUPT_AT_THE_BOUND = 0.528, 0.585
 _LOW_MELTING = 0.3  # of T_c0
 
 
@@ -77,11 +79,12 @@ def melting_for(surface: Surface) -> MeltingRule:
     y, t_c0 = np.linspace(FEWEST_PROTONS, 0.5, 431), surface.critical.t_c0
     t_c = critical_temperature(surface.critical, y)
     bound = np.argmax(t_c >= LOWEST_CRITICAL_TEMPERATURE * t_c0)
-    if g_lightest(_TYPICAL_Y) < _ABRUPT:
+    g_bound = g_lightest(y[bound]) if t_c[bound] < _LOW_MELTING * t_c0 else 1.0
+    if g_lightest(_TYPICAL_Y) < _ABRUPT or _ABRUPT_AT_THE_BOUND[0] < g_bound < _ABRUPT_AT_THE_BOUND[1]:
         return MeltingRule(
             least_share=0.3, surface_curvature=0.5, translation_curvature=2.5, lowest_t_c=_LOW_MELTING * t_c0
         )
-    if t_c[bound] < _LOW_MELTING * t_c0 and g_lightest(y[bound]) < _ABRUPT_AT_THE_BOUND:
+    if g_bound <= _ABRUPT_AT_THE_BOUND[0]:
         return MeltingRule(lowest_t_c=_LOW_MELTING * t_c0)
     return MeltingRule()
 
