@@ -51,7 +51,7 @@ def least_between(trial_at: Callable[[Array, Indices], Trial], falling: Trial, r
                 share = np.where(unknown, _by_slopes(low, high, Trial(*dropped), width), share)
         room = np.minimum(_LEAST_STEP, width / 2)
         y = low.y * np.exp((width * np.where(np.isfinite(share), share, 0.5)).clip(room, width - room))
-        y, active, ends, progress, idle = (x[..., going] for x in (y, active, ends, progress, idle))
+        y, active, idle, ends, progress = y[going], active[going], idle[going], ends[..., going], progress[:, going]
         trial = trial_at(y, active)
         replaced = np.s_[(trial.slope >= 0).astype(int), :, np.arange(len(y))]
         dropped, ends[replaced] = ends[replaced].T, np.transpose(trial)

@@ -145,7 +145,7 @@ def _least_residuals(samples: _Samples) -> Array:
         return np.array([lam, math.exp(log_numerator) - 2 * 2**lam, p])
 
     def bounded_jacobian(x: Array) -> Array:
-        chain = [[1, 0, 0], [-2 * 2 ** x[0] * math.log(2), math.exp(x[1]), 0], [0, 0, 1]]
+        chain = np.array([[1, 0, 0], [-2 * 2 ** x[0] * math.log(2), math.exp(x[1]), 0], [0, 0, 1]])
         return samples.jacobian(from_bounded(x)) @ chain
 
     with np.errstate(over="ignore"):
