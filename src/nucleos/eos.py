@@ -7,6 +7,7 @@ from functools import lru_cache
 from pickle import dumps, loads
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from nucleos import limits
@@ -18,6 +19,7 @@ from nucleos.forces.toml_file import force_settings
 from nucleos.matter.blend import REFINED_BLEND, Blend, blended
 from nucleos.matter.component import Component, Nodes
 from nucleos.matter.nse.nuclides import Nuclides
+from nucleos.matter.pieces import in_pieces
 from nucleos.matter.relativistic import handed_over, provenance, refuse_hotter, with_thermal_pairs
 from nucleos.matter.single_nucleus import papers_single_nucleus
 from nucleos.matter.stability import Search, stabilised
@@ -138,7 +140,9 @@ class EOS:
             dumps(self._options | {"blend": self._blend, "nuclides": self._nuclides, "surface": self._profile}),
         )
 
-    def state(self, n: ArrayLike, T: ArrayLike, ye: ArrayLike, *, ymu: ArrayLike | None = None) -> State:
+    def state(
+        self, n: ArrayLike, T: ArrayLike, ye: ArrayLike, *, ymu: ArrayLike | None = None, threads: int | None = None
+    ) -> State:
         """The equilibrium at some points. The arguments broadcast, and each point is solved on its own.
 
         Parameters
@@ -152,23 +156,30 @@ class EOS:
         ymu
             The net number of muons per baryon, of either sign; the proton fraction is then ye + ymu. Even 0 adds
             thermal pairs of muons. By default there are none.
+        threads
+            For more than 512 points. By default, one for each core. The result does not depend on it.
 
         Returns
         -------
         State
             Floats for a single point, and else arrays. With `ymu` it is a `StateWithMuons`.
         """
+        stack = self.stack._replace(matter=in_pieces(self.stack.matter, limits.thread_count(threads)))
         if ymu is None:
             shape, nodes = _points(n, T, ye)
             with explaining_breakdown(self.force, nodes.n):
-                flat = self.stack.evaluate(nodes)
+                matter = stack.matter(nodes)
+            refuse_hotter(self.force, nodes.T)  # a causal end would go on, untried
+            if not shape:
+                return State._from_column(nodes, matter)  # type: ignore[return-value]
+            flat = State.from_matter(nodes, matter)
         else:
             if not self._options["leptons"]:
                 raise InputError("this EOS has no leptons, so no muons; leave ymu out, and add it to ye")
             shape, nodes, electrons, muons = _points_with_muons(n, T, ye, ymu)
             with explaining_breakdown(self.force, nodes.n):
-                flat = replace(self.stack.evaluate_with_muons(nodes, muons), ye=electrons)
-        refuse_hotter(self.force, nodes.T)  # a causal end would go on, untried
+                flat = replace(stack.evaluate_with_muons(nodes, muons), ye=electrons)
+            refuse_hotter(self.force, nodes.T)
         return type(flat)(**{name: limits.reshaped(values, shape) for name, values in vars(flat).items()})
 
     def abundances(self, n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> dict[str, float | Array]:
@@ -234,6 +245,12 @@ class EOS:
 
 
 def _points(n: ArrayLike, T: ArrayLike, ye: ArrayLike) -> tuple[tuple[int, ...], Nodes]:
+    if (
+        limits.DENSITY.holds_number(n)
+        and limits.TEMPERATURE.holds_number(T)
+        and limits.ELECTRON_FRACTION.holds_number(ye)
+    ):
+        return (), Nodes(np.array([n], float), np.array([T], float), np.array([ye], float))
     shape, points = limits.flat_points(
         n=limits.DENSITY.check(n), T=limits.TEMPERATURE.check(T), ye=limits.ELECTRON_FRACTION.check(ye)
     )

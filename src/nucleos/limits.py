@@ -2,6 +2,7 @@
 
 import math
 import os
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 from nucleos.errors import InputError
 from nucleos.units import magnitude, unit_hint
 
+MOST_THREADS = 1024
 _ROUND_OFF = 1e-12  # so that 10 ** log10(limit) counts as inside
+_PLAIN_NUMBERS = (float, int, np.float64)
 _BYTES_PER_POINT = 800  # a state, and the components on the way to it
 
 
@@ -32,6 +35,10 @@ class Range(NamedTuple):
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{self.name} must be a real number or an array of them, not {values!r:.60}") from None
 
+    def holds_number(self, value: object) -> bool:
+        """Whether this is one plain number within the range."""
+        return type(value) in _PLAIN_NUMBERS and self.low <= value <= self.high  # type: ignore[operator]
+
     def holds(self, numbers: NDArray[np.float64]) -> NDArray[np.bool_]:
         return (numbers >= self.low * (1 - _ROUND_OFF)) & (numbers <= self.high * (1 + _ROUND_OFF))
 
@@ -50,6 +57,15 @@ class Range(NamedTuple):
 DENSITY = Range("n", 1e-14, 10.0, "fm^-3")
 TEMPERATURE = Range("T", 1e-3, 350.0, "MeV")
 ELECTRON_FRACTION = Range("Ye", 0.001, 0.7)
+
+
+def thread_count(threads: int | None) -> int:
+    """By default, as many as this process may run on."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not (isinstance(threads, Integral) and 1 <= threads <= MOST_THREADS):
+        raise InputError(f"threads = {threads} is out of range; give a whole number from 1 to {MOST_THREADS}")
+    return threads
 
 
 def check_outside(outside: str) -> None:

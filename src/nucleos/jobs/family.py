@@ -26,9 +26,10 @@ from nucleos.formats.family_index import IndexRow
 from nucleos.formats.saving import default_format, format_named
 from nucleos.jobs.build import Job, build_in_format
 from nucleos.jobs.targets import AskedGrid, AxisLike, file_name
+from nucleos.limits import thread_count
 from nucleos.matter.nse.shared import Commons
 from nucleos.stars.sequence import neutron_stars
-from nucleos.tables.build import table_recipe, thread_count
+from nucleos.tables.build import table_recipe
 from nucleos.tables.grid import Grid
 from nucleos.tables.report import Report
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nucleos.constants import NEUTRON_MASS, PROTON_MASS
-from nucleos.matter.component import Matter, Nodes, Phase
+from nucleos.matter.component import ROW, THERMO_FIELDS, Matter, Nodes, Phase, Thermo
 from nucleos.matter.composition import Composition, Values
 
 _PHASE_NAMES = np.array([phase.name.lower() for phase in Phase])
+_CODES = ("phase_code", "constructions")
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,20 +106,28 @@ class State(Composition[Values], Thermodynamics[Values]):
     @staticmethod
     def from_matter(nodes: Nodes, matter: Matter) -> "State":
         """Everything else follows from the free energy and its derivatives."""
-        thermo, composition = matter.thermo, matter.composition
-        energy = thermo.free_energy + nodes.T * thermo.entropy
-        adiabatic = thermo.dp_dn + (thermo.dp_dt / nodes.n) ** 2 / thermo.ds_dt  # dP/dn at fixed entropy
-        codes = {name: getattr(composition, name).astype(np.int8) for name in ("phase_code", "constructions")}
-        return State(
-            n=nodes.n,
-            T=nodes.T,
-            ye=nodes.yp,
-            **thermo._asdict(),
-            **vars(composition) | codes,
-            energy=energy,
-            gamma=adiabatic * nodes.n / thermo.pressure,
-            cs2=adiabatic / (NEUTRON_MASS + energy + thermo.pressure / nodes.n),
-        )
+        rows = dict(zip(ROW._fields, matter.values, strict=True))
+        codes = {name: rows[name].astype(np.int8) for name in _CODES}
+        return State(nodes.n, nodes.T, nodes.yp, **rows | codes, **_derived(nodes.n, nodes.T, matter.thermo))
+
+    @staticmethod
+    def _from_column(nodes: Nodes, matter: Matter) -> "State[float]":
+        """The same for a single node, with plain numbers."""
+        column, (n, T, ye) = matter.values[:, 0], (x.item() for x in nodes)
+        values = dict(zip(ROW._fields, column.tolist(), strict=True))
+        values |= {name: int(values[name]) for name in _CODES}
+        values |= {name: float(x) for name, x in _derived(n, T, Thermo(*column[:THERMO_FIELDS])).items()}
+        return State(n, T, ye, **values)
+
+
+def _derived(n: Values, T: Values, thermo: Thermo) -> dict[str, Values]:
+    energy = thermo.free_energy + T * thermo.entropy
+    adiabatic = thermo.dp_dn + (thermo.dp_dt / n) ** 2 / thermo.ds_dt  # dP/dn at fixed entropy
+    return {
+        "energy": energy,
+        "gamma": adiabatic * n / thermo.pressure,
+        "cs2": adiabatic / (NEUTRON_MASS + energy + thermo.pressure / n),
+    }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

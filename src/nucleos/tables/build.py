@@ -2,14 +2,12 @@
 
 import logging
 import math
-import os
 from bisect import bisect
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
-from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -25,6 +23,7 @@ from nucleos.forces.soundness import (
     saturation_density,
     unstable_density,
 )
+from nucleos.limits import thread_count
 from nucleos.matter.component import Nodes
 from nucleos.matter.relativistic import refuse_hotter
 from nucleos.tables.grid import Grid
@@ -32,7 +31,6 @@ from nucleos.tables.lookup import CODES
 from nucleos.tables.table import FIELD_NAMES, Fields, Table, tabulated
 from nucleos.version import __version__
 
-MOST_THREADS = 1024
 _BLOCK_NODES = 16_384  # the arrays of a block stay in the processor's cache
 _LARGEST_KEPT = 31 * 2**20  # bytes; glibc takes no notice of 32 MiB or more
 _MOST_IN_FLIGHT = 128  # blocks; enough for a cluster, while their results take at most 0.5 GB
@@ -70,15 +68,6 @@ def blocks(grid: Grid) -> list[Block]:
 def compute(eos: EOS, block: Block) -> Fields:
     state = eos.stack.evaluate(block.nodes(), in_rows=True)
     return {name: getattr(state, name) for name in FIELD_NAMES}
-
-
-def thread_count(threads: int | None) -> int:
-    """By default, as many as this process may run on."""
-    if threads is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not (isinstance(threads, Integral) and 1 <= threads <= MOST_THREADS):
-        raise InputError(f"threads = {threads} is out of range; give a whole number from 1 to {MOST_THREADS}")
-    return threads
 
 
 def keep_freed_memory() -> None:

@@ -11,19 +11,20 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nucleos import limits
 from nucleos.errors import ConvergenceError
 from nucleos.matter.component import ROW, Component, Matter, Nodes, Phase
-from nucleos.matter.stability.isotherms import PER_DECADE, Search
+from nucleos.matter.stability.isotherms import NARROWEST, PER_DECADE, Search
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, kernel
 
 REACH = 0.12  # in ln n; a kink's mixed phase extends at most 0.06 to either side, in every preset
 _MISFIT = 2e-3  # of the rise in pressure from a probe; a tenth of what the lattice needs to suspect a kink
 _SLOPES = (0.8, 1.7)  # ratios of dP/d(ln n) over that step, beyond which the rise cannot be foreseen
-_PROBES = np.exp([-REACH, REACH])
+_CAUTION = 1.3  # a phase reaches no further from its kink than the fall in pressure over the slope, if that is constant
+_CLOSER = 0.7  # probes that would come in by less than this factor give way to the lattice
+_SIDES = np.array([-1.0, 1.0])
 _UNIFORM = float(Phase.UNIFORM)
 _DIP = 0.4  # matter is soft where dP/dn has fallen to this share of what it was at a lower density
 _SURVEYED_T = np.array([0.0, 0.03, 0.06, 0.12, 0.25, 0.4, 0.6, 0.8, 1.0])  # of the hottest
@@ -62,29 +63,45 @@ class Lookout:
         ]
 
     def may_be_kinked(self, nodes: Nodes, matter: Matter) -> Any:
-        """Whether F may have a kink within the REACH of each node. `matter` is the component's at the nodes."""
-        n = np.minimum(nodes.n[:, None] * _PROBES, self._search.highest).ravel()
-        probes = self._component(Nodes(n, nodes.T.repeat(2), nodes.yp.repeat(2)), True)
-        kinked = np.empty(len(nodes.n), bool)
-        _compare(nodes.n, np.ascontiguousarray(matter.values), n, probes.values, kinked)
-        return kinked
+        """Whether each node may lie in the mixed phase of a kink. `matter` is the component's at the nodes.
+
+        What the probes see bounds the width of such a phase, so the next pair can be closer.
+        """
+        kinked, index = np.zeros(len(nodes.n), bool), np.arange(len(nodes.n))
+        values, reach = np.ascontiguousarray(matter.values), np.full(len(index), REACH)
+        while True:
+            n = np.minimum(nodes.n[:, None] * np.exp(reach[:, None] * _SIDES), self._search.highest).ravel()
+            probes, widest = (
+                self._component(Nodes(n, nodes.T.repeat(2), nodes.yp.repeat(2)), True),
+                np.empty(len(index)),
+            )
+            _widest_phases(nodes.n, values, n, probes.values, widest)
+            if not widest.any():
+                return kinked
+            kinked[index] = widest > _CLOSER * reach
+            if not (going := (widest > 0) & ~kinked[index]).any():
+                return kinked
+            nodes, values, reach, index = nodes.select(going), values.compress(going, 1), widest[going], index[going]
 
 
 @kernel
-def _is_smooth(n_left: float, left: Array, n_right: float, right: Array) -> bool:
-    """Whether the pressure rises as the power law does that has the slopes of the two ends, columns of `Matter`."""
-    low, high = n_left * left[ROW.dp_dn], n_right * right[ROW.dp_dn]
+def _widest_phase(n_left: float, left: Array, n_right: float, right: Array) -> float:
+    """In ln n, of a kink between two columns of `Matter`; 0 if the pressure rises as a power law with their slopes."""
+    low, high, width = n_left * left[ROW.dp_dn], n_right * right[ROW.dp_dn], math.log(n_right / n_left)
+    if not min(low, high) > 0:
+        return math.inf
+    rise, promised = right[ROW.pressure] - left[ROW.pressure], (4 * math.sqrt(low * high) + low + high) / 6 * width
     nuclei_end = (left[ROW.phase_code] == _UNIFORM) != (right[ROW.phase_code] == _UNIFORM)
-    if nuclei_end or not 0 < _SLOPES[0] * low < high < _SLOPES[1] * low:
-        return False
-    promised = (4 * math.sqrt(low * high) + low + high) / 6 * math.log(n_right / n_left)
-    return abs(right[ROW.pressure] - left[ROW.pressure] - promised) < _MISFIT * promised
+    if abs(rise - promised) < _MISFIT * promised and _SLOPES[0] < high / low < _SLOPES[1] and not nuclei_end:
+        return 0.0
+    largest_fall = max(max(low, high) * width - rise, rise - min(low, high) * width)
+    return max(_CAUTION * largest_fall / min(low, high), NARROWEST)
 
 
 @entry_point
-def _compare(n: Array, matter: Array, n_probes: Array, probes: Array, kinked: NDArray[np.bool_]) -> None:
+def _widest_phases(n: Array, matter: Array, n_probes: Array, probes: Array, widest: Array) -> None:
     for i in range(len(n)):
-        kinked[i] = not (
-            _is_smooth(n_probes[2 * i], probes[:, 2 * i], n[i], matter[:, i])
-            and _is_smooth(n[i], matter[:, i], n_probes[2 * i + 1], probes[:, 2 * i + 1])
+        widest[i] = max(
+            _widest_phase(n_probes[2 * i], probes[:, 2 * i], n[i], matter[:, i]),
+            _widest_phase(n[i], matter[:, i], n_probes[2 * i + 1], probes[:, 2 * i + 1]),
         )

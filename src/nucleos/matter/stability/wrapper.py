@@ -37,7 +37,7 @@ def stabilised(baryons: Component, search: Search) -> Component:
         soft, near = dp_dn[index] < _SOFT * lepton_dp_dn[index], asked.n > near_kinks
         wide = lookout.may_be_wide(asked) | (soft & ~near)
         probed = (near & ~(wide | soft)).nonzero()[0]
-        if 0 < probed.size <= _FEW * len(set(zip(asked.T[probed].tolist(), asked.yp[probed].tolist(), strict=True))):
+        if 0 < probed.size <= _FEW * _count_isotherms(asked.select(probed)):
             near[probed] = lookout.may_be_kinked(asked.select(probed), matter.select(index[probed]))
         if (doubtful := wide | near).any():
             _mix(separating, nodes, matter, index[doubtful], search, partial(_scan_around, search, wide[doubtful]))
@@ -55,11 +55,16 @@ def stabilised(baryons: Component, search: Search) -> Component:
     return evaluate
 
 
+def _count_isotherms(nodes: Nodes) -> int:
+    """One that is met again after another counts twice."""
+    return 1 + int(np.count_nonzero((nodes.T[1:] != nodes.T[:-1]) | (nodes.yp[1:] != nodes.yp[:-1])))
+
+
 def _whole_lattice(nodes: Nodes, search: Search) -> Any:
     """Which nodes make up the whole lattice, isotherm after isotherm, as in the standard grid; None if they do not."""
     position, columns = PER_DECADE * np.log10(nodes.n), np.array(search.columns)
     on_lattice = np.flatnonzero((abs(position - position.round()) < _ON_LATTICE) & (position > columns[0] - 0.5))
-    isotherms = 1 + np.count_nonzero((np.diff(nodes.T) != 0) | (np.diff(nodes.yp) != 0))
+    isotherms = _count_isotherms(nodes)
     return on_lattice if np.array_equal(position[on_lattice].round(), np.tile(columns, isotherms)) else None
 
 
