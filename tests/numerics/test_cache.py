@@ -76,3 +76,10 @@ print([getattr(state, name).tolist() for name in ("pressure", "entropy", "cs2", 
     fresh, cached = run(tmp_path, program), run(tmp_path, program)
     assert "Compiling" in fresh.stderr and not cached.stderr
     assert fresh.stdout == cached.stdout
+
+
+def test_a_process_that_finds_its_code_does_not_import_numba():
+    program = "import sys, nucleos; nucleos.EOS('APR').state(1e-3, 1, 0.3); print('numba' in sys.modules)"
+    for _ in range(2):
+        result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert result.stdout == "False\n"

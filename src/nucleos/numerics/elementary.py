@@ -4,14 +4,15 @@ A free energy takes some seventy of them. The C library's are no slower, but eac
 keeps the next from starting early. Arguments that are not ordinary, such as 0 or NaN, still go there.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, type_callable
+
+from nucleos.numerics.machine.emitting import before_compiling, cgutils, extending, types
 
 _DOUBLE, _BITS = ir.DoubleType(), ir.IntType(64)
 _STEPS, _STEP_BITS = 128, 7  # of each table, over a factor of 2
@@ -107,9 +108,13 @@ def emit(builder: ir.IRBuilder, name: str, x: ir.Value) -> ir.Value:
 
 
 def _define(function: Callable[[float], float]) -> None:
-    type_callable(function)(lambda _: lambda x: types.float64(types.float64))
-    lower_builtin(function, types.float64)(lambda _c, builder, _s, args: emit(builder, function.__name__, args[0]))
+    extending.type_callable(function)(lambda _: lambda x: types.float64(types.float64))
+    extending.lower_builtin(function, types.float64)(
+        lambda _c, builder, _s, args: emit(builder, function.__name__, args[0])
+    )
 
 
-_define(exp)
-_define(log)
+@before_compiling
+def _define_both() -> None:
+    _define(exp)
+    _define(log)

@@ -1,22 +1,15 @@
 """What kernels need and Numba lacks: arrays on the stack, calls by address, and a vectorising exponential."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.base import BaseContext
-from numba.core.typing.templates import Signature
-from numba.extending import intrinsic
-from numba.np.arrayobj import make_array, populate_array
 
 from nucleos.numerics.compiler import inline_kernel
-
-Intrinsic: TypeAlias = tuple[Signature, Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value]]
-"""The types of a call, and the function that emits its instructions."""
+from nucleos.numerics.machine.emitting import BaseContext, Intrinsic, Signature, arrayobj, cgutils, intrinsic, types
 
 _LOG_2 = math.log(2)
 _TERMS = 13
@@ -40,8 +33,8 @@ def stack_array(_: object, values: types.Type) -> Intrinsic:
         item = context.get_data_type(array_type.dtype)
         size = context.get_abi_sizeof(item)
         strides = [size * shape[1], size] if len(shape) == 2 else [size]
-        array = make_array(array_type)(context, builder)
-        populate_array(
+        array = arrayobj.make_array(array_type)(context, builder)
+        arrayobj.populate_array(
             array,
             data=builder.bitcast(storage, item.as_pointer()),
             shape=[context.get_constant(types.intp, length) for length in shape],
@@ -59,7 +52,7 @@ def tuple_of(_: object, array: types.Type, like: types.Type) -> Intrinsic:
     """The first entries of a contiguous array, as a tuple of the type of `like`."""
 
     def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Sequence[ir.Value]) -> ir.Value:
-        data = make_array(array)(context, builder, args[0]).data
+        data = arrayobj.make_array(array)(context, builder, args[0]).data
         return builder.load(builder.bitcast(data, context.get_value_type(like).as_pointer()))
 
     return like(array, like), emit

@@ -4,22 +4,30 @@
 block, and a flat array holds blocks one after another. Every sum runs in the order in which it is written.
 """
 
+from __future__ import annotations
+
 import math
 import operator
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.base import BaseContext
-from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
-from numba.np.arrayobj import make_array
 
 from nucleos.numerics.arrays import Array
-from nucleos.numerics.intrinsics import Intrinsic
+from nucleos.numerics.machine.emitting import (
+    BaseContext,
+    Intrinsic,
+    Signature,
+    arrayobj,
+    before_compiling,
+    cgutils,
+    extending,
+    intrinsic,
+    templates,
+    types,
+)
 
 WIDTH = 8
 
@@ -35,17 +43,22 @@ _TAYLOR = [1 / math.factorial(k) for k in range(13)]
 _ROUNDER = 1.5 * 2**52 + 1023  # added to x, it leaves the exponent of 2^round(x) in the last bits
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+@cache
+def _vector_type(element: ir.Type) -> types.Type:
+    class Vector(types.Type):  # type: ignore[misc]
+        pass
+
+    layout = ir.VectorType(element, WIDTH)
+    extending.register_model(Vector)(lambda manager, kind: extending.models.PrimitiveModel(manager, kind, layout))
+    return Vector(f"lanes of {element}")
 
 
-_LANES, _MASK = _VectorType("Lanes"), _VectorType("LaneMask")
+def _lanes() -> types.Type:
+    return _vector_type(ir.DoubleType())
 
 
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: object, kind: types.Type) -> None:
-        super().__init__(manager, kind, _VECTOR if kind == _LANES else ir.VectorType(ir.IntType(1), WIDTH))
+def _mask() -> types.Type:
+    return _vector_type(ir.IntType(1))
 
 
 def room(kind: Any, count: int) -> Array:
@@ -94,26 +107,29 @@ def _multiply(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
 def _define(function: Callable[..., Any], result: types.Type, emit: Callable[..., ir.Value]) -> None:
     """Let an operator take lanes on either side, or on both."""
 
-    @infer_global(function)
-    class Typing(AbstractTemplate):  # type: ignore[misc]
+    @templates.infer_global(function)
+    class Typing(templates.AbstractTemplate):  # type: ignore[misc]
         def generic(self, args: Sequence[types.Type], _: object) -> Signature | None:
-            if _LANES in args:
-                return result(*(kind if kind == _LANES else types.float64 for kind in args))
+            if _lanes() in args:
+                return result(*(kind if kind == _lanes() else types.float64 for kind in args))
             return None
 
-    for kinds in ((_VectorType, _VectorType), (_VectorType, types.Float), (types.Float, _VectorType)):
-        lower_builtin(function, *kinds)(
+    vector = type(_lanes())
+    for kinds in ((vector, vector), (vector, types.Float), (types.Float, vector)):
+        extending.lower_builtin(function, *kinds)(
             lambda _c, builder, _s, args: emit(builder, *(_spread(builder, x) for x in args))
         )
 
 
-_define(operator.add, _LANES, _add)
-_define(operator.iadd, _LANES, _add)
-_define(operator.mul, _LANES, _multiply)
-_define(operator.sub, _LANES, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
-_define(operator.truediv, _LANES, lambda builder, a, b: builder.fdiv(a, b))
-_define(operator.gt, _MASK, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
-_define(operator.lt, _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
+@before_compiling
+def _define_operators() -> None:
+    _define(operator.add, _lanes(), _add)
+    _define(operator.iadd, _lanes(), _add)
+    _define(operator.mul, _lanes(), _multiply)
+    _define(operator.sub, _lanes(), lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
+    _define(operator.truediv, _lanes(), lambda builder, a, b: builder.fdiv(a, b))
+    _define(operator.gt, _mask(), lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+    _define(operator.lt, _mask(), lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 
 
 def _emitting(result: types.Type, kinds: Sequence[types.Type], emit: Callable[..., ir.Value]) -> Intrinsic:
@@ -138,7 +154,7 @@ def _polynomial(builder: ir.IRBuilder, x: ir.Value, coefficients: Sequence[float
 @intrinsic
 def spread(_: object, number: types.Type) -> Intrinsic:
     """The number in every lane."""
-    return _emitting(_LANES, [number], _spread)
+    return _emitting(_lanes(), [number], _spread)
 
 
 @intrinsic
@@ -148,19 +164,21 @@ def lane(_: object, values: types.Type, k: types.Type) -> Intrinsic:
 
 @intrinsic
 def with_lane(_: object, values: types.Type, k: types.Type, number: types.Type) -> Intrinsic:
-    return _emitting(_LANES, [values, k, number], lambda builder, v, k, x: builder.insert_element(v, x, k))
+    return _emitting(_lanes(), [values, k, number], lambda builder, v, k, x: builder.insert_element(v, x, k))
 
 
 @intrinsic
 def where(_: object, mask: types.Type, a: types.Type, b: types.Type) -> Intrinsic:
     return _emitting(
-        _LANES, [mask, a, b], lambda builder, mask, a, b: builder.select(mask, _spread(builder, a), _spread(builder, b))
+        _lanes(),
+        [mask, a, b],
+        lambda builder, mask, a, b: builder.select(mask, _spread(builder, a), _spread(builder, b)),
     )
 
 
 @intrinsic
 def larger(_: object, a: types.Type, b: types.Type) -> Intrinsic:
-    return _emitting(_LANES, [a, b], lambda builder, a, b: _larger(builder, _spread(builder, a), _spread(builder, b)))
+    return _emitting(_lanes(), [a, b], lambda builder, a, b: _larger(builder, _spread(builder, a), _spread(builder, b)))
 
 
 @intrinsic
@@ -197,14 +215,14 @@ def exp(_: object, x: types.Type) -> Intrinsic:
             builder.fcmp_ordered(">", x, _constant(_UNDERFLOW)), builder.fmul(series, power), _constant(0.0)
         )
 
-    return _emitting(_LANES, [x], emit)
+    return _emitting(_lanes(), [x], emit)
 
 
 def _fields(
     context: BaseContext, builder: ir.IRBuilder, kind: types.Type, array: ir.Value, block: ir.Value, count: int
 ) -> list[ir.Value]:
     """Pointers to the fields of one block."""
-    data = builder.bitcast(make_array(kind)(context, builder, array).data, _VECTOR.as_pointer())
+    data = builder.bitcast(arrayobj.make_array(kind)(context, builder, array).data, _VECTOR.as_pointer())
     first = builder.gep(data, [builder.mul(block, block.type(count))])
     return [builder.gep(first, [_INDEX(k)]) for k in range(count)]
 
@@ -212,7 +230,7 @@ def _fields(
 @intrinsic
 def load(_: object, kind: types.Type, array: types.Type, block: types.Type) -> Intrinsic:
     """A block of a contiguous array, as the named tuple `kind`. Fields that are not used cost nothing."""
-    result = types.NamedUniTuple(_LANES, len(kind.instance_class._fields), kind.instance_class)
+    result = types.NamedUniTuple(_lanes(), len(kind.instance_class._fields), kind.instance_class)
 
     def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Sequence[ir.Value]) -> ir.Value:
         fields = _fields(context, builder, array, args[1], args[2], len(result))

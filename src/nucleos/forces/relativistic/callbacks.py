@@ -1,15 +1,13 @@
 """The machine code of every relativistic force. The parameters are data, so a new force compiles nothing."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.base import BaseContext
-from numba.core.typing.templates import Signature
-from numba.extending import intrinsic
 
 from nucleos.forces.force import Masses
 from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, machine_code
@@ -18,9 +16,8 @@ from nucleos.forces.relativistic.mesons import Couplings
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.cache import cache_folder
 from nucleos.numerics.compiler import Callback, compile_callback, kernel
-from nucleos.numerics.intrinsics import Intrinsic
+from nucleos.numerics.machine.emitting import BaseContext, Intrinsic, Signature, intrinsic, numba
 
-_LAYOUT = numba.typeof(Couplings())
 _SHIFT = 1e-3  # of each density, for the differences of the gradient terms
 _lock = threading.Lock()
 
@@ -28,11 +25,12 @@ _lock = threading.Lock()
 @intrinsic
 def _couplings(_: object, parameters: numba.types.Type) -> Intrinsic:
     """The `Couplings` at a pointer to their numbers."""
+    layout = numba.typeof(Couplings())
 
     def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Sequence[ir.Value]) -> ir.Value:
-        return builder.load(builder.bitcast(args[0], context.get_value_type(_LAYOUT).as_pointer()))
+        return builder.load(builder.bitcast(args[0], context.get_value_type(layout).as_pointer()))
 
-    return _LAYOUT(parameters), emit
+    return layout(parameters), emit
 
 
 def _free_energy(parameters: Array, n_n: float, n_p: float, T: float, out: Array) -> None:
