@@ -59,7 +59,7 @@ class Blend:
 
     def weight(self, n: Array) -> tuple[Array, Array, Array]:
         """The drop's weight, and its first two derivatives in ln n."""
-        return tuple(at_points(_weights, 3, self._shape, n))  # type: ignore[return-value]
+        return tuple(at_points(_weights, 3, self._shape, n))
 
     @property
     def _shape(self) -> "_Shape":

@@ -47,5 +47,6 @@ def _mix_nodes(first: Array, second: Array, share: Array, yp: Array, out: Array)
 def mixture(first: Matter, second: Matter, share: Array, yp: Array) -> Matter:
     """The mean over the baryons, of which `share` are in the second. The phase is that of the majority."""
     mean = Matter.empty(len(share))
-    _mix_nodes(*map(np.ascontiguousarray, (first.values, second.values, share, yp)), mean.values)
+    one, two, share, yp = map(np.ascontiguousarray, (first.values, second.values, share, yp))
+    _mix_nodes(one, two, share, yp, mean.values)
     return mean

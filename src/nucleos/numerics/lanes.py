@@ -62,9 +62,9 @@ def _mask() -> types.Type:
 
 
 def room(kind: Any, count: int) -> Array:
-    """An empty array for so many blocks of this named tuple."""
+    """Zeros for so many blocks of this named tuple."""
     size = count * len(kind._fields) * WIDTH
-    spare = np.empty(size + _LINE // 8)
+    spare = np.zeros(size + _LINE // 8)
     return spare[-spare.ctypes.data % _LINE // 8 :][:size]
 
 

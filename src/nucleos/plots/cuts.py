@@ -129,7 +129,7 @@ def _from_model(eos: EOS, spans: list[Array | None], pixels: tuple[int, int]) ->
             return read("energy") - points["T"] * read("entropy")
         if field in table.fields:
             return table.fields[field].reshape(-1, len(table.n))
-        return getattr(eos.state(**points), field)
+        return getattr(eos.state(points["n"], points["T"], points["ye"]), field)
 
     return Cut(eos.force.name, table.n, table.T, table.ye, read)
 

@@ -12,6 +12,7 @@ from nucleos.matter.drop.refined import NuclearCoefficients, coefficients, diffu
 from nucleos.matter.drop.skin import TensionForm, finite_size, tension_root
 from nucleos.matter.nse.nuclides import Nuclides, shipped_masses
 from nucleos.numerics.arrays import Array
+from nucleos.numerics.compiler import entry_point
 
 LIGHTEST = 40  # A; lighter nuclei are mostly surface
 # MeV/fm; a third of the Thomas-Fermi value. Masses hardly tell curvature from tension, and the drop needs some.
@@ -36,10 +37,23 @@ def bulk_energies(functional: Functional, n_sat: float, nuclides: Nuclides) -> A
     return nucleons(functional, n_sat * _DENSITIES[:, None], nuclides.z / nuclides.a, 0.0).free_energy
 
 
-def _cold_root(form: TensionForm) -> tuple[Polynomial, Polynomial]:
-    """The cube root of the cold tension, and its derivative, in delta^2."""
-    root = Polynomial([row[0] for row in form.coefficients])(Polynomial([0.0, 1 - form.flattening, form.flattening]))
-    return root, root.deriv()
+def _cold_root(form: TensionForm) -> Array:
+    """The cube root of the cold tension, as the coefficients of a polynomial in delta^2."""
+    flattened = Polynomial([0.0, 1 - form.flattening, form.flattening])
+    return Polynomial([row[0] for row in form.coefficients])(flattened).coef
+
+
+@entry_point
+def _interior_asymmetries(cold_root: Array, delta: Array, stiffness: Array, inner: Array) -> None:
+    """`stiffness` is the symmetry coefficient times the radius. The skin takes the rest of each delta."""
+    for i in range(len(inner)):
+        inner[i] = delta[i]
+    for _ in range(_SKIN_STEPS):
+        for i in range(len(inner)):
+            root = slope = 0.0
+            for k in range(len(cold_root) - 1, -1, -1):
+                root, slope = root * inner[i] ** 2 + cold_root[k], slope * inner[i] ** 2 + root
+            inner[i] = delta[i] / (1 - 9 * root**2 * slope / stiffness[i])
 
 
 def binding_energies(nuclear: NuclearCoefficients, nuclides: Nuclides, bulk: Array) -> Array:
@@ -47,9 +61,8 @@ def binding_energies(nuclear: NuclearCoefficients, nuclides: Nuclides, bulk: Arr
     n_i, y = nuclear.n_sat * _DENSITIES[:, None], nuclides.z / nuclides.a
     r, delta = np.cbrt(3 * nuclides.a / (4 * math.pi * n_i)), 1 - 2 * y
     of = coefficients(nuclear, n_i, n_i, n_i * y, 0.0, 1.0)
-    inner, (cold, slope) = delta, _cold_root(nuclear.tension)
-    for _ in range(_SKIN_STEPS):
-        inner = delta / (1 - 9 * cold(inner**2) ** 2 * slope(inner**2) / (of.symmetry * r))
+    inner = np.empty(r.shape)
+    _interior_asymmetries(_cold_root(nuclear.tension), np.tile(delta, len(r)), (of.symmetry * r).ravel(), inner.ravel())
     sigma = tension_root(nuclear.tension, inner, 0.0) ** 3
     coulomb = diffuseness(nuclear, n_i * y) + exchange(n_i * y, n_i * y)
     energy = (

@@ -84,10 +84,11 @@ class Nucleons(NamedTuple):
 
 
 def empty_ensemble(data: NuclideArrays) -> Ensemble:
-    arrays = [room(kind, data.blocks) for kind in (Isotherm, Population, Weights, Motion)]
-    for array in arrays:
-        array.fill(0.0)
-    return Ensemble(data.isotopes, *arrays, np.arange(data.blocks), data.first_heavy, data.debye_onset)  # type: ignore[call-arg]
+    isotherm, populations, weights, motions = (
+        room(kind, data.blocks) for kind in (Isotherm, Population, Weights, Motion)
+    )
+    chosen = np.arange(data.blocks)
+    return Ensemble(data.isotopes, isotherm, populations, weights, motions, chosen, data.first_heavy, data.debye_onset)
 
 
 @inline_kernel
