@@ -97,7 +97,7 @@ def _mix(
     if (spots := asked.select(asked.dp_dn <= 0)).n.size:
         left = left.joined(points(spots.row, spots.n * (1 - NARROWEST / 100)))
         right = right.joined(points(spots.row, spots.n * (1 + NARROWEST / 100)))
-    left, right = convex_hull(points, left, right, at)
+    left, right = convex_hull(points, left, right, at, asked)
     if not left.n.size:
         return
 
