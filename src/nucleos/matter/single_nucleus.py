@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -53,7 +53,6 @@ from nucleos.numerics.intrinsics import stack_array, tuple_of
 PASTA_ONSETS = (0.20, 0.36, 0.64, 0.80)
 _NEAR = 0.5  # in ln n: a farther node is no guide to the next
 _UNBOUND = -2e4  # MeV: an alpha particle with this binding energy never forms
-_RELEASED = cast(bool, np.False_)  # for a literal False, Numba would compile the descent a second time
 _ZEROS = (0.0, 0.0, 0.0)
 _NONE = 1e-280  # fewer nuclei than this per baryon have no mean A and Z in float64
 _HEAVY_VARIABLES = len(Configuration._fields) - 1
@@ -196,12 +195,14 @@ def _below_saturation(model: DropModel, node: Node, history: Array, known: int) 
     """The drop, and uniform matter unless the drop is sure to be lower."""
     unsolved = Jet(math.inf, _ZEROS, (_ZEROS, _ZEROS, _ZEROS))
     guess = _next_in_row(model.gas, history, known)
-    found = descend_both_ways(model, node, guess, _RELEASED, math.inf) if known else Descent(STALLED, unsolved, guess)
+    found = Descent(STALLED, unsolved, guess)
+    if known:
+        found = descend_both_ways(model, node, guess, False, math.inf, found)
     uniform = Uniform(unsolved, guess.log_x)
     if not dominates(model, found, node):
         uniform = solve_uniform(model.gas, node)
         if not is_decisive(model, found, uniform, node):
-            found = search(model, node, uniform)
+            found = search(model, node, uniform, found)
     return found, uniform
 
 

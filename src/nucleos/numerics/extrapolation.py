@@ -3,7 +3,7 @@
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel
 
-DEPTH = 6  # rows of a history: the last value, and its backward differences
+DEPTH = 9  # rows of a history: the last value, and its backward differences
 
 
 @kernel

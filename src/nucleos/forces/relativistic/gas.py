@@ -8,6 +8,7 @@ the gas of the leptons, with another mass.
 import json
 import math
 from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,23 @@ from nucleos.numerics.compiler import inline_kernel, kernel, vector_kernel
 from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
+from nucleos.numerics.lanes import WIDTH, Lanes, load, save, spread
 from nucleos.numerics.pair_gas import EMPTY_WORKSPACE, FINE_WORKSPACE, at_density
 
 _FITS = json.loads(files(__package__).joinpath("gas_fits.json").read_text(encoding="utf-8"))
 _Z_LOW, _Z_HIGH, _Z_WIDTH, _FASTEST, _HEAT = (_FITS[key] for key in ("low", "high", "width", "fastest", "heat"))
-_PIECES = np.array(_FITS["pieces"])
-_COUNT, _TERMS, _COLUMNS = _PIECES.shape
-_ROW = (0.0,) * _COLUMNS
+_COUNT, _TERMS, _COLUMNS = np.shape(_FITS["pieces"])
+_BLOCKS = math.ceil(_COLUMNS / WIDTH)
+_PIECES = np.pad(_FITS["pieces"], ((0, 0), (0, 0), (0, _BLOCKS * WIDTH - _COLUMNS))).ravel()
+_ROW = (0.0,) * (_BLOCKS * WIDTH)
 _CLASSICAL, _DEGENERATE = math.exp(-_Z_LOW), math.exp(_Z_HIGH)
 
 _NO_PAIRS = 37.0  # antiparticles rarer than exp(-37) of the particles are under round-off
 _SHARP, _COLD = 18.0, 37.0  # of E_F / T; between them the Fermi surface needs the finer quadrature
+
+
+class _Columns(NamedTuple):
+    values: Lanes
 
 
 @kernel
@@ -51,11 +58,11 @@ def _scaled(row: Array, column: int, relativity: float) -> tuple[float, float, f
 @vector_kernel
 def _polynomials(piece: int, t: float, relativity: float) -> tuple[tuple[float, float, float], ...]:
     row, x = stack_array(_ROW), 2 * t - 1
-    for column in range(_COLUMNS):
-        total = 0.0
+    for block in range(_BLOCKS):
+        total = spread(0.0)
         for k in range(_TERMS):
-            total = total * x + _PIECES[piece, k, column]
-        row[column] = total
+            total = total * x + load(_Columns, _PIECES, (piece * _TERMS + k) * _BLOCKS + block).values
+        save(_Columns(total), row, block)
     return _scaled(row, 0, relativity), _scaled(row, 1, relativity), _scaled(row, 2, relativity)
 
 

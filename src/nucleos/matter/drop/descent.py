@@ -41,6 +41,7 @@ _EXCESS, _HEAVY, _HEAVY_VOLUME = range(3)  # counted from the end of the gas's a
 _MAX_EVALUATIONS = 300
 _SETTLED = 0.05  # the step below which a held volume is released
 _TRUSTED, _CAUTION = 1.5, 5.0  # within such a step, Newton's model errs by less than this factor
+_ARRIVING, _AIM = 0.1, 0.1  # a step this short that misses a known minimum by so small a share will end in it
 _MAX_Y_STEP = 0.05  # with the next, keeps a descent in the valley where it starts
 _MAX_DENSITY_STEP = 0.15
 _THINNEST_LIQUID = 0.1  # of n_sat; the liquid-gas critical point is near 0.3
@@ -134,12 +135,24 @@ def _relative_step(charges: Charges, here: Configuration, x: Amounts, carriers: 
 
 
 @kernel
-def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float) -> Descent:
+def _aims_at(known: Descent, here: Configuration, step: Configuration, size: float, value: float, gain: float) -> bool:
+    """Whether Newton's model, with this `step` and `gain`, has its minimum at the `known` one."""
+    goal = known.configuration
+    miss = max(
+        abs(goal.x_heavy / here.x_heavy - 1 - step.x_heavy),
+        abs(goal.n_i / here.n_i - 1 - step.n_i),
+        abs(goal.y_i - here.y_i - step.y_i),
+    )
+    return known.outcome == MINIMUM and miss < _AIM * size and abs(value - gain - known.free_energy.value) < _AIM * gain
+
+
+@kernel
+def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float, known: Descent) -> Descent:
     """Newton's method with a backtracking line search. `start` need not close the sums exactly.
 
     With `hold`, the nuclei keep their volume until the rest has settled. Otherwise a rough start would
     shed its nuclei before they had found their best density and charge. A descent that clearly
-    bottoms out, or is stuck, above `ceiling` is given up.
+    bottoms out, or is stuck, above `ceiling` is given up. One that is about to reach the `known` minimum returns it.
     """
     charges = _charges(model)
     unknowns, room = len(charges.baryons) - 2, (*charges.baryons, 0.0)  # room for them and the node
@@ -187,6 +200,8 @@ def descend(model: DropModel, node: Node, start: Configuration, hold: bool, ceil
         if hopeless or (vanishing and size < _VANISHED):
             outcome = DISSOLVED
             break
+        if convex and not (hold or vanishing) and size < _ARRIVING and _aims_at(known, here, step, size, lowest, gain):
+            return known
         if convex and not (hold or vanishing) and (size < TOLERANCE or last_size / 4 < size < NOISY_TOLERANCE):
             constrain(charges, gradient, hessian, carriers, len(room), slopes, curvatures)
             eliminate(slopes, curvatures, unknowns, len(room))

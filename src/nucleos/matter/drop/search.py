@@ -149,14 +149,17 @@ def _gas_is_metastable(model: DropModel, found: Descent) -> bool:
 
 
 @kernel
-def descend_both_ways(model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float) -> Descent:
+def descend_both_ways(
+    model: DropModel, node: Node, start: Configuration, hold: bool, ceiling: float, known: Descent
+) -> Descent:
     """Descend from `start`, and again from the mirror image of its gas if that may be lower."""
-    found = descend(model, node, start, hold, ceiling)
+    found = descend(model, node, start, hold, ceiling, known)
     if _gas_is_metastable(model, found):
         log_x, x_heavy, n_i, y_i = found.configuration
         logs = stack_array(log_x)
         logs[NEUTRONS], logs[PROTONS] = log_x[PROTONS], log_x[NEUTRONS]
-        mirror = descend(model, node, Configuration(tuple_of(logs, log_x), x_heavy, n_i, y_i), hold, ceiling)
+        image = Configuration(tuple_of(logs, log_x), x_heavy, n_i, y_i)
+        mirror = descend(model, node, image, hold, ceiling, Descent(STALLED, found.free_energy, image))
         margin = -_TIE if _gas_is_metastable(model, mirror) else _TIE
         if mirror.outcome == MINIMUM and mirror.free_energy.value < found.free_energy.value + margin:
             found = mirror
@@ -166,8 +169,11 @@ def descend_both_ways(model: DropModel, node: Node, start: Configuration, hold: 
 
 
 @thin_kernel
-def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
-    """The lowest minimum that the starts lead to. It stalls only if they all do."""
+def search(model: DropModel, node: Node, uniform: Uniform, known: Descent) -> Descent:
+    """The lowest minimum that the starts lead to. It stalls only if they all do.
+
+    A minimum that is `known` already counts only if a start leads to it, and then spares that one its last steps.
+    """
     dilute = is_dilute(model, node)
     ceiling = math.inf if dilute else uniform.free_energy.value  # a trace of nuclei gains too little to foresee
     best = Descent(STALLED, uniform.free_energy, _guess(model, node, uniform, _STARTS[0]))
@@ -184,10 +190,14 @@ def search(model: DropModel, node: Node, uniform: Uniform) -> Descent:
         else:
             denser, times, richer, share = _RIPPLES[i - len(_STARTS)]
             guess, hold = _separated(node, uniform, denser / node.volume, times * node.yp + richer, share), True
-        found = descend_both_ways(model, node, guess, hold, ceiling)
+        found = descend_both_ways(model, node, guess, hold, ceiling, known)
         if found.outcome == best.outcome == MINIMUM:
             if found.free_energy.value < best.free_energy.value - _TIE:
                 best = found
         elif found.outcome < best.outcome:
             best = found
+        if best.outcome == MINIMUM and not (
+            known.outcome == MINIMUM and known.free_energy.value < best.free_energy.value
+        ):
+            known = best
     return best

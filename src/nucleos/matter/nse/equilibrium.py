@@ -11,7 +11,7 @@ from nucleos.matter.component import Node
 from nucleos.matter.nse.energies import NO_MEDIUM, BareNucleons, Conditions, InMedium, Potentials
 from nucleos.matter.nse.medium import Renewals, change_of_shifts, renewal_step, with_medium
 from nucleos.matter.nse.nucleons import FreeNucleons, in_medium
-from nucleos.matter.nse.populations import Ensemble, Levels, has_lattice, refresh, room_for, settle, shift
+from nucleos.matter.nse.populations import Ensemble, Levels, has_lattice, nudge, refresh, room_for, settle, shift
 from nucleos.matter.nse.selection import SAFE_DRIFT, Watch, choose
 from nucleos.matter.nse.sums import Equilibrium, conserved_sums, residuals
 from nucleos.numerics.compiler import kernel
@@ -21,6 +21,7 @@ _TOLERANCE = 2e-12  # of both logarithms
 _CLOSE = 0.1  # from residuals this small, plain Newton steps are tried
 _PLAIN_STEPS = 12  # after so many of them, or one that fails, the residuals must be ten times smaller
 _LARGEST_A = 400.0
+_TINY = 2e-6  # a change in every log density whose square is within the tolerance, so that no sum need confirm it
 _HELD_TOLERANCE = 1e-6  # of both logarithms, before a held medium is renewed
 
 
@@ -28,6 +29,12 @@ _HELD_TOLERANCE = 1e-6  # of both logarithms, before a held medium is renewed
 def conditions(kinetic: Potentials, medium: InMedium, node: Node, n_e_root: float) -> Conditions:
     mu_b, mu_q = kinetic.mu_b + medium.shift_b, kinetic.mu_q + medium.shift_q
     return Conditions(mu_b, mu_q, node.yp / node.volume, n_e_root, node.T, node.yp)
+
+
+@kernel
+def _drift(step_b: float, step_q: float, T: float) -> float:
+    """The most by which these steps of the potentials change a log density."""
+    return _LARGEST_A * (abs(step_b) + abs(step_q) / 2) / T
 
 
 @kernel
@@ -78,7 +85,7 @@ def equilibrate(
             medium_at, unfelt_b, unfelt_q = kinetic, 0.0, 0.0
         else:
             unfelt_b, unfelt_q = unfelt_b + step_b, unfelt_q + step_q
-        drift += _LARGEST_A * (abs(step_b + more_b) + abs(step_q + more_q) / 2) / T
+        drift += _drift(step_b + more_b, step_q + more_q, T)
         room = room_for(medium, log_t)
         if drift <= SAFE_DRIFT:
             shift(ensemble, 0, 1, Potentials(step_b / T, step_q / T), room)
@@ -133,5 +140,9 @@ def equilibrate(
         step_b = -(T * baryons.value + baryons.by_q * step_q) / baryons.by_b
         low_b, high_b = -math.inf, math.inf
         if is_plain:
+            is_last = _drift(step_b, step_q, T) < _TINY and not medium.interacts and not has_lattice(ensemble, count)
+            if is_last:
+                nudge(ensemble, count, Potentials(step_b / T, step_q / T))
+                return Equilibrium(Potentials(mu_b + step_b, mu_q + step_q), medium, n_e_root, count, top)
             plain_b, plain_q, before_plain = step_b, step_q, size
     return Equilibrium(Potentials(math.nan, math.nan), medium, n_e_root, 0, Levels(0.0, 0.0, 0.0))

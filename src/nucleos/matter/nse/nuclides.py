@@ -76,7 +76,7 @@ class Nuclides:
 
     @property
     def names(self) -> list[str]:
-        return ["n", "p", *(f"{ELEMENTS[z]}{a}" for z, a in zip(self.z[2:], self.a[2:], strict=True))]
+        return ["n", "p", *(f"{ELEMENTS[z]}{a}" for z, a in zip(self.z[2:].tolist(), self.a[2:].tolist(), strict=True))]
 
     @classmethod
     def default(cls) -> "Nuclides":

@@ -178,6 +178,18 @@ def shift(ensemble: Ensemble, start: int, stop: int, step: Potentials, space: Ro
 
 
 @kernel
+def nudge(ensemble: Ensemble, count: int, step: Potentials) -> None:
+    """Move the settled populations, and their weights, by a tiny step of the potentials over T."""
+    for k in range(count):
+        g = ensemble.chosen[k]
+        own, heated, (eta, crowding, response, log_n), weight = members(ensemble, g)
+        more = own.a * step.mu_b + heated.q * step.mu_q
+        denser = response * more
+        save(Population(eta + more, crowding + denser, response, log_n + denser), ensemble.populations, g)
+        save(Weights(weight + weight * denser * (1 + 0.5 * denser)), ensemble.weights, g)
+
+
+@kernel
 def _make_quantum(ensemble: Ensemble, g: int, space: Room, debye_onset: float) -> None:
     (eta, crowding, response, _), log_states = (
         load(Population, ensemble.populations, g),

@@ -92,7 +92,7 @@ def _mix(
         return Points(rows, n, values[ROW.free_energy], values[ROW.pressure], values[ROW.dp_dn])
 
     asked = Points(row, nodes.n[index], *(matter.values[k, index] for k in (ROW.free_energy, ROW.pressure, ROW.dp_dn)))
-    left, right = unstable_cells(points, scan(asked, points), search)
+    left, right = unstable_cells(points, scan(asked, points), asked, search)
     # An unstable spot between the lattice's points shows only at a node that falls in it.
     if (spots := asked.select(asked.dp_dn <= 0)).n.size:
         left = left.joined(points(spots.row, spots.n * (1 - NARROWEST / 100)))
