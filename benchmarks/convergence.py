@@ -11,15 +11,17 @@ import numpy as np
 import nucleos
 from nucleos.matter.component import Node
 from nucleos.matter.drop.cell import Configuration, DropModel
-from nucleos.matter.drop.descent import MINIMUM, descend
+from nucleos.matter.drop.descent import MINIMUM, STALLED, Descent, descend
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point
+from nucleos.numerics.formula import Jet
 
 POINTS = 100_000
 HARD_POINTS, STARTS = 20_000, 30
 
 # A difference counts against the value plus this share of the quantity's natural size at that point.
 PASSING_ZERO = 1e-3
+UNSOLVED = Jet(math.inf, (0.0,) * 3, ((0.0,) * 3,) * 3)
 
 
 def closure(fields: dict[str, Array], ye: Array) -> str:
@@ -58,7 +60,8 @@ def lowest_of(model: DropModel, points: Array, starts: Array, lowest: Array) -> 
         n_i, y_i, share = starts[i, 0], starts[i, 1], starts[i, 2]
         x_heavy = share * min(ye / y_i, (1 - ye) / (1 - y_i), n_i / n)
         gas = (math.log(1 - ye - x_heavy * (1 - y_i)), math.log(ye - x_heavy * y_i), -50.0)
-        found = descend(model, Node(1 / n, ye, T), Configuration(gas, x_heavy, n_i, y_i), True, math.inf)
+        start = Configuration(gas, x_heavy, n_i, y_i)
+        found = descend(model, Node(1 / n, ye, T), start, True, math.inf, Descent(STALLED, UNSOLVED, start))
         if found.outcome == MINIMUM:
             lowest[i] = min(lowest[i], found.free_energy.value)
 

@@ -13,6 +13,7 @@ from nucleos.matter.nse.energies import Conditions, Isotopes
 from nucleos.matter.nse.populations import Ensemble, Levels, Room, higher, highest, members, of_sign, refresh, settle
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import inline_kernel, kernel
+from nucleos.numerics.intrinsics import tuple_of
 from nucleos.numerics.lanes import (
     WIDTH,
     Lanes,
@@ -30,6 +31,7 @@ from nucleos.numerics.lanes import (
 )
 
 _NEGLIGIBLE = 26.0  # a nuclide is left out when it is exp(this) times rarer than the commonest of its kind
+_FIVE = (0.0,) * 5
 SAFE_DRIFT = 2.0  # the change in a log density after which they must be chosen again
 
 
@@ -52,28 +54,44 @@ class _Seen(NamedTuple):
 
 
 class Watch(NamedTuple):
+    """Eight heavy blocks make a shelf. A shelf has a cruder bound of its own, which spares most a look at theirs."""
+
     extents: Array
     seen: Array
-    size: int  # of each, in blocks
+    heaviest: Array  # A of each shelf
+    ceiling: Array  # its bound on T ln n, less its heaviest A times the travel
+    lattice: tuple[float, float]  # the largest lattice_root and lattice_linear over A
+    last: Array  # the travel, which sums the rises of any potential per nucleon; and mu_n, mu_p, n_e and its root
 
 
 def watch_over(isotopes: Isotopes, first_heavy: int) -> Watch:
-    a, z, _, _, linear, root = (
-        np.pad(x[first_heavy:], ((0, (first_heavy - len(x)) % WIDTH), (0, 0))) for x in isotopes
-    )
+    spare = ((0, (first_heavy - len(isotopes.a)) % WIDTH), (0, 0))
+    a, z, _, _, linear, root = (np.pad(x[first_heavy:], spare) for x in isotopes)
     extents = _Extent(z[:, 0], (a[:, 0] + a[:, -1]) / 2, (a[:, -1] - a[:, 0]) / 2, root[:, 0], linear[:, -1])
-    return Watch(packed(extents), room(_Seen, len(z) // WIDTH), len(z) // WIDTH)
+    heaviest = a.reshape(-1, WIDTH**2).max(axis=1)
+    lattice = float((isotopes.lattice_root / isotopes.a).max()), float((isotopes.lattice_linear / isotopes.a).max())
+    return Watch(packed(extents), room(_Seen, len(heaviest)), heaviest, np.empty(len(heaviest)), lattice, np.zeros(5))
 
 
 @kernel
 def forget(watch: Watch) -> None:
     """What was seen holds for one T and Ye. No heavy block is chosen after this."""
-    for v in range(watch.size):
-        save(
-            _Seen(where(load(_Extent, watch.extents, v).z > 0, math.inf, -math.inf), spread(0.0), spread(0.0)),
-            watch.seen,
-            v,
-        )
+    watch.last[:] = 0.0
+    for v in range(len(watch.ceiling)):
+        rest = where(load(_Extent, watch.extents, v).z > 0, math.inf, -math.inf)
+        save(_Seen(rest, spread(0.0), spread(0.0)), watch.seen, v)
+        watch.ceiling[v] = math.inf
+
+
+@kernel
+def _travel(watch: Watch, at: Conditions) -> float:
+    (travel, mu_n, mu_p, n_e, n_e_root), (by_root, by_n_e) = tuple_of(watch.last, _FIVE), watch.lattice
+    new_n, new_p = at.mu_b - at.yp * at.mu_q, at.mu_b + (1 - at.yp) * at.mu_q
+    travel += max(new_n - mu_n, new_p - mu_p, 0.0) + by_root * max(at.n_e_root - n_e_root, 0.0)
+    travel += by_n_e * max(n_e - at.n_e, 0.0)
+    for k, value in enumerate((travel, new_n, new_p, at.n_e, at.n_e_root)):
+        watch.last[k] = value
+    return travel
 
 
 @inline_kernel
@@ -102,6 +120,7 @@ def _look_away(ensemble: Ensemble, watch: Watch, g: int, at: Conditions) -> None
     v, k = (g - ensemble.first_heavy) // WIDTH, (g - ensemble.first_heavy) % WIDTH
     rest = at.T * largest(own.log_states + population.eta) - lane(_trend(load(_Extent, watch.extents, v), at), k)
     save_lane((rest, at.mu_b - at.yp * at.mu_q, at.n_e), watch.seen, v, k)
+    watch.ceiling[v] = math.inf
 
 
 @kernel
@@ -112,11 +131,14 @@ def choose(
     chosen, first = ensemble.chosen, ensemble.first_heavy
     top, heavy = settle(ensemble, 0, first, space, onset), settle(ensemble, first, count, space, onset)
     floors = _floors(higher(top, heavy), highest(heavy))
-    for v in range(watch.size):
-        extent = load(_Extent, watch.extents, v)
-        bound = _bound(extent, load(_Seen, watch.seen, v), at) * (1 / at.T) + space.nuclei
-        if not bits(bound > min(floors.plus, floors.minus)):
+    travel = _travel(watch, at)
+    for v in range(len(watch.ceiling)):
+        if not watch.ceiling[v] + watch.heaviest[v] * travel > at.T * (min(floors.plus, floors.minus) - space.nuclei):
             continue
+        extent = load(_Extent, watch.extents, v)
+        bound = _bound(extent, load(_Seen, watch.seen, v), at)
+        watch.ceiling[v] = largest(bound) - watch.heaviest[v] * travel
+        bound = bound * (1 / at.T) + space.nuclei
         excess, reach = extent.z - at.yp * extent.middle, at.yp * extent.half_span
         doubtful = bits(bound > of_sign(floors, excess + reach)) | bits(bound > of_sign(floors, excess - reach))
         start = count
