@@ -7,6 +7,7 @@ On random isotherms, each phase of the whole scan is tried just inside both of i
 
 import logging
 import sys
+from contextlib import AbstractContextManager
 from typing import Any
 from unittest.mock import patch
 
@@ -14,41 +15,42 @@ import numpy as np
 
 import nucleos
 from nucleos.forces.catalogue import preset_names
-from nucleos.matter.stability import hull, isotherms, wrapper
+from nucleos.matter.stability import hull, wrapper
 from nucleos.matter.stability.lookout import Lookout
 from nucleos.numerics.arrays import Array
 
-ISOTHERMS = 300
+ISOTHERMS = 200
 PLACES = np.array([0.02, 0.5, 0.98])  # across a phase, in ln n
 
 
+def whole_scans() -> AbstractContextManager[Any]:
+    return patch.object(Lookout, "may_be_wide", lambda _, nodes: np.ones(len(nodes.n), bool))
+
+
 def all_phases(eos: nucleos.EOS, T: Array, ye: Array) -> Array:
-    """Rows of T, Ye and the two ends, with every short cut switched off."""
+    """Rows of T, Ye and the two ends."""
     found = [np.empty((0, 4))]
 
-    def recorded(points: Any, left: Any, right: Any, at: Any, asked: Any) -> Any:
-        left, right = hull.convex_hull(points, left, right, at, asked)
+    def recorded(points: Any, left: Any, right: Any, at: Any) -> Any:
+        left, right = hull.convex_hull(points, left, right, at)
         found.append(np.c_[*at(left.row, left.n)[1:], left.n, right.n])
         return left, right
 
-    with (
-        patch.object(wrapper, "convex_hull", recorded),
-        patch.object(Lookout, "may_be_wide", lambda _, nodes: np.ones(len(nodes.n), bool)),
-        patch.object(isotherms, "_at_stake", lambda _left, _right, asked: np.ones(asked.row.max() + 1, bool)),
-        patch.object(hull, "_is_idle", lambda *_: False),
-    ):
+    with whole_scans(), patch.object(wrapper, "convex_hull", recorded):
         eos.state(0.01, T, ye)
     return np.vstack(found)
 
 
-def missed(eos: nucleos.EOS, count: int, seed: int = 2019) -> tuple[Array, Array]:
-    """The phases, and whether each of their PLACES comes out as one phase when it is asked alone."""
-    random, half = np.random.default_rng(seed), count // 2
+def missed(eos: nucleos.EOS, count: int) -> tuple[Array, Array, Array]:
+    """The phases; at each of their PLACES whether the short cuts miss it; and by how many MeV that raises F."""
+    random, half = np.random.default_rng(2019), count // 2
     T = random.permutation(np.r_[random.uniform(0.01, 18, half), 10 ** random.uniform(-2, 1.2, half)])
     phases = all_phases(eos, T, np.r_[random.uniform(0.001, 0.7, half), 10 ** random.uniform(-3, -0.7, half)])
-    phases = phases[phases[:, 2] > 1e-14]
-    T, ye, low, high = phases.T
-    return phases, np.array([eos.state(low * (high / low) ** place, T, ye).phase != "mixed" for place in PLACES]).T
+    T, ye, low, high = (phases := phases[phases[:, 2] > 1e-14]).T[..., None]
+    quick = eos.state(n := low * (high / low) ** PLACES, T, ye)
+    with whole_scans():
+        careful = eos.state(n, T, ye)
+    return phases, quick.phase_code != careful.phase_code, quick.free_energy - careful.free_energy
 
 
 def main() -> None:
@@ -58,16 +60,18 @@ def main() -> None:
         cases += [(model, {"refined": True}) for model in ("APR", "LS220", "SLy4", "BSk24")]
         cases += [("APR", {"nse": False}), ("LS180", {"nse": False}), ("APR", {"sna": False})]
         cases += [("APR", {"blend": nucleos.Blend(*blend)}) for blend in ((1e-4, 0.1), (0.01, 0.05), (1e-3, 1.0))]
-    tried = lost = 0
+    tried, lost, worst = 0, 0, 0.0
     for model, options in cases:
-        phases, is_missed = missed(nucleos.EOS(model, **options), ISOTHERMS)
+        phases, is_missed, excess = missed(nucleos.EOS(model, **options), ISOTHERMS)
         tried, lost = tried + is_missed.size, lost + is_missed.sum()
+        worst = max(worst, excess.max(initial=0.0))
         for (T, ye, low, high), places in zip(phases[is_missed.any(1)], is_missed[is_missed.any(1)], strict=True):
             width = np.log(high / low)
             print(
                 f"{model} {options}: T = {T:.4g}, Ye = {ye:.4g}, n = {low:.4g}, {width:.2g} wide, at {PLACES[places]}"
             )
     print(f"{lost} of {tried:,} points in mixed phases were missed, for {len(cases)} equations of state")
+    print(f"That raises F by at most {worst:.1e} MeV")
 
 
 if __name__ == "__main__":

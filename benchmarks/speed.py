@@ -1,6 +1,8 @@
 """How long does a table take, and where does the time go?
 
-Run on an idle machine: python benchmarks/speed.py [--model APR] [--fine]   (about eight minutes)
+Run on an idle machine: python benchmarks/speed.py [--release PATH] [--split] [--fine]   (about six minutes)
+
+PATH is a folder that holds an earlier release's `nucleos` package. A table's cost is that of the whole command.
 """
 
 import argparse
@@ -20,9 +22,9 @@ import numpy as np
 import nucleos
 from nucleos.formats.stellarcollapse import layout
 from nucleos.jobs import build as build_job
-from nucleos.matter import stability
 from nucleos.matter.nse.statistical import StatisticalEquilibrium
 from nucleos.matter.single_nucleus import SingleNucleus
+from nucleos.matter.stability import wrapper
 
 
 class Cost(NamedTuple):
@@ -31,40 +33,50 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def command(*words: Any) -> Cost:
-    started = time.perf_counter()
+def command(*words: Any, package: str | None = None, cores: int | None = None) -> Cost:
+    """With `cores`, the process may use only so many. A table's files are written by a thread of their own."""
+    started, usable = time.perf_counter(), sorted(os.sched_getaffinity(0))[:cores]
     process = subprocess.Popen(
         [sys.executable, "-m", "nucleos", *map(str, words)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
+        env=os.environ | ({"PYTHONPATH": package} if package else {}),
+        preexec_fn=lambda: os.sched_setaffinity(0, usable),
     )
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, words
     return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def start_up(model: str) -> None:
-    point = ("point", model, "--n", 1e-3, "--t", 1, "--ye", 0.3)
-    print(f"first run, with compilation: {command(*point).wall:.0f} s")
-    command("surface", "NRAPR")
-    for words in (point, ("--help",), ("surface", "SLy4")):
-        print(f"nucleos {words[0]}: {min(command(*words).wall for _ in range(3)):.2f} s")
+def start_up(label: str, package: str | None) -> None:
+    point = ("point", "APR", "--n", 1e-3, "--t", 1, "--ye", 0.3)
+    first = command(*point, package=package, cores=2).wall
+    later, usage = (min(command(*words, package=package).wall for _ in range(3)) for words in (point, ("--help",)))
+    print(f"{label}: the first point, with compilation, {first:.1f} s; a later one {later:.2f} s; --help {usage:.2f} s")
 
 
-def table(model: str, path: Path, grid: str, threads: int, *flags: str) -> Cost:
-    cost = command("table", model, "-o", path, "--force", "--grid", grid, "--threads", threads, *flags)
+def table(path: Path, words: str, threads: int = 2, package: str | None = None) -> Cost:
+    """A small table comes first, which compiles whatever is missing."""
+    common = ("table", *words.split(), "-o", path, "--force", "--threads", threads)
+    command(*common, "--log-n", -4, -0.8, 33, "--log-t", 0, 1, 2, "--ye", 0.2, 0.3, 2, package=package)
+    path.unlink()
+    cost = command(*common, package=package, cores=threads)
+    with h5py.File(path) as file:
+        each = cost.cpu / file["entropy"].size * 1e6
     print(
-        f"{grid} {' '.join(flags) or 'blended'}, {threads} thread(s): {cost.wall:.1f} s, "
-        f"{cost.cpu / nucleos.Grid.named(grid).size * 1e6:.1f} us of CPU a node, {cost.megabytes:.0f} MB"
+        f"{'the release, ' if package else ''}{words}, {threads} thread(s): {cost.wall:.1f} s, "
+        f"{each:.1f} us of CPU a node, {cost.megabytes:.0f} MB"
     )
     return cost
 
 
-def threads(model: str, folder: Path, *flags: str) -> None:
-    one, two = (table(model, folder / f"{count}.h5", "standard", count, *flags) for count in (1, 2))
+def threads(folder: Path, words: str, release: str | None) -> None:
+    one, two = (table(folder / f"{count}.h5", words, count) for count in (1, 2))
     with h5py.File(folder / "1.h5") as a, h5py.File(folder / "2.h5") as b:
         same = all(np.array_equal(a[name], b[name]) for name in a)
     print(f"  two threads are {one.wall / two.wall:.2f} times as fast; identical output: {same}")
+    if release:
+        print(f"  {table(folder / '1.h5', words, 2, release).wall / two.wall:.2f} times as fast as the release")
 
 
 def split(model: str, folder: Path) -> None:
@@ -75,10 +87,10 @@ def split(model: str, folder: Path) -> None:
     def watch(owner: Any, name: str, label: str, clock: Callable[[], float] = time.thread_time) -> None:
         function = getattr(owner, name)
 
-        def timed(*args: Any) -> Any:
+        def timed(*args: Any, **keywords: Any) -> Any:
             started = clock()
             inside.append(label)
-            result = function(*args)
+            result = function(*args, **keywords)
             inside.pop()
             if "mixed phases" not in inside:
                 spent[label] += clock() - started
@@ -88,8 +100,8 @@ def split(model: str, folder: Path) -> None:
 
     watch(StatisticalEquilibrium, "__call__", "NSE")
     watch(SingleNucleus, "__call__", "single nucleus")
-    watch(stability, "leptons", "leptons")
-    watch(stability, "_mix", "mixed phases")
+    watch(wrapper, "leptons", "leptons")
+    watch(wrapper, "_mix", "mixed phases")
     watch(layout, "datasets", "cgs units")
     watch(build_job, "put", "writing")
     watch(build_job, "audit_draft", "audit", time.process_time)
@@ -107,18 +119,22 @@ def split(model: str, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", default="APR")
+    parser.add_argument("--release", metavar="PATH")
+    parser.add_argument("--split", action="store_true", help="only where the time goes")
     parser.add_argument("--fine", action="store_true", help="also the fine grid, which needs 8 GB of disk")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if arguments.split:
+            return split("APR", folder)
         os.environ["NUCLEOS_CACHE_DIR"] = str(folder / "cache")
-        start_up(arguments.model)
-        threads(arguments.model, folder, "--sna-only")
-        threads(arguments.model, folder)
-        if arguments.fine:
-            table(arguments.model, folder / "1.h5", "fine", 2)
-        split(arguments.model, folder)
+        start_up("this version", None)
+        if arguments.release:
+            start_up("the release", arguments.release)
+        for words in ("APR", "APR --sna-only"):
+            threads(folder, words, arguments.release)
+        for words in ("LS220", "LS180", "APR --refined", "SFHo", *["APR --grid fine"] * arguments.fine):
+            table(folder / "1.h5", words)
 
 
 if __name__ == "__main__":

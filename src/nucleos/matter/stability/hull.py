@@ -1,7 +1,6 @@
 """The common tangents over the unstable intervals of isotherms, and the matter along them."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,6 @@ _CLOSED = 1e-7  # in ln n; a gap that shrinks below this was none
 _ROUND_OFF = 1e-14  # of F, relative to its size plus 10 MeV
 _STRIDE = 0.15  # the longest step in ln n
 _SHORT_STRIDE = 0.004
-_LEEWAY = 2.5  # an end moves by less than so many times the longer Newton step
-_WHOLE_RANGE = 60.0  # in ln n
 _MAX_STEPS = 400  # enough to stride down to the vacuum
 # fm^-3. The vapour of a cold self-bound liquid is thinner than any float. Stopping here lowers the pressure by the
 # binding energy times this, under a thousandth of the coldest photons'.
@@ -27,13 +24,9 @@ _VACUUM = 1e-23
 
 
 def convex_hull(
-    points: Evaluate, left: Points, right: Points, at: Callable[[Any, Array], Nodes], asked: Points
+    points: Evaluate, left: Points, right: Points, at: Callable[[Any, Array], Nodes]
 ) -> tuple[Points, Points]:
-    """The common tangents over the unstable intervals. Those that overlap, or whose pressures do not rise, merge.
-
-    A tangent that is alone on its isotherm is left rough, once it is sure to hold none of the `asked` points.
-    """
-    places = np.sort(asked.row + 1j * asked.n)
+    """The common tangents over the unstable intervals. Those that overlap, or whose pressures do not rise, merge."""
     solved = np.zeros(len(left.n), bool)
     while left.n.size:
         order = np.lexsort((left.n, left.row))
@@ -50,8 +43,7 @@ def convex_hull(
             solved[begins] & (np.bincount(run)[1:] == 1),
         )
         if not solved.all():
-            is_idle = partial(_is_idle, places, np.bincount(left.row) == 1)
-            new_left, new_right, failed = _open_tangent(points, left.select(~solved), right.select(~solved), is_idle)
+            new_left, new_right, failed = _open_tangent(points, left.select(~solved), right.select(~solved))
             if failed.size:
                 raise ConvergenceError(
                     f"no mixed phase was found near {at(new_left.row, new_left.n).describe(failed[0])}"
@@ -63,29 +55,18 @@ def convex_hull(
     return left, right
 
 
-def _is_idle(places: Any, is_alone: Any, left: Points, right: Points, steps: Array) -> Any:
-    """Whether each gap will stay clear of the sorted `places`, though its ends have these Newton steps to go."""
-    leeway = np.exp(_LEEWAY * abs(steps).reshape(2, -1).max(axis=0).clip(max=_WHOLE_RANGE) + NARROWEST)
-    first, last = (places.searchsorted(left.row + 1j * n) for n in (left.n / leeway, right.n * leeway))
-    return (first == last) & is_alone[left.row] & (left.dp_dn > 0) & (right.dp_dn > 0)
-
-
-def _open_tangent(
-    points: Evaluate, left: Points, right: Points, is_idle: Callable[..., Any]
-) -> tuple[Points, Points, Any]:
+def _open_tangent(points: Evaluate, left: Points, right: Points) -> tuple[Points, Points, Any]:
     """A long step may take an end across a narrow gap, which then closes. Such gaps are tried again with short ones."""
-    new_left, new_right, failed = _common_tangent(points, left, right, _STRIDE, is_idle)
+    new_left, new_right, failed = _common_tangent(points, left, right, _STRIDE)
     if (closed := np.flatnonzero(new_right.n <= new_left.n * (1 + NARROWEST / 100))).size:
-        *again, unsettled = _common_tangent(points, left.select(closed), right.select(closed), _SHORT_STRIDE, is_idle)
+        *again, unsettled = _common_tangent(points, left.select(closed), right.select(closed), _SHORT_STRIDE)
         settled = np.setdiff1d(np.arange(len(closed)), unsettled)
         for ends, better in zip((new_left, new_right), again, strict=True):
             ends.put(closed[settled], better.select(settled))
     return new_left, new_right, failed
 
 
-def _common_tangent(
-    points: Evaluate, left: Points, right: Points, stride: float, is_idle: Callable[..., Any]
-) -> tuple[Points, Points, Any]:
+def _common_tangent(points: Evaluate, left: Points, right: Points, stride: float) -> tuple[Points, Points, Any]:
     """Move each end downhill in G = F + P v, with P the slope of the chord between them; the chord only sinks.
 
     Returns the ends, and the indices of any that did not settle.
@@ -99,7 +80,6 @@ def _common_tangent(
         width = np.log(b.n / a.n)
         # Newton's step in ln n; from an unstable point, a step outward as wide as the gap so far.
         step = np.where(here.dp_dn > 0, (chord - here.pressure) / (here.n * here.dp_dn), np.r_[-width, width])
-        idle = is_idle(a, b, step)
         step = step.clip(np.r_[-reach[active], -width / 2.5], np.r_[width / 2.5, reach[active + count]]).clip(
             -reach[both], reach[both]
         )
@@ -107,7 +87,7 @@ def _common_tangent(
             _ROUND_OFF * (abs(here.free_energy) + 10) / (np.tile(width, 2) * abs(here.dp_dn))
         )  # of the chord, as a step
         step[(here.n <= _VACUUM) & (step < 0)] = 0.0
-        settled = (abs(step) < _TOLERANCE + blur).reshape(2, -1).all(axis=0) | (width < _CLOSED) | idle
+        settled = (abs(step) < _TOLERANCE + blur).reshape(2, -1).all(axis=0) | (width < _CLOSED)
         moving = ~np.tile(settled, 2)
         active, both, here, chord, step = (
             active[~settled],

@@ -95,7 +95,12 @@ def _widest_phase(n_left: float, left: Array, n_right: float, right: Array) -> f
     if abs(rise - promised) < _MISFIT * promised and _SLOPES[0] < high / low < _SLOPES[1] and not nuclei_end:
         return 0.0
     largest_fall = max(max(low, high) * width - rise, rise - min(low, high) * width)
-    return max(_CAUTION * largest_fall / min(low, high), NARROWEST)
+    # F itself jumps where a branch of the drop ends before it crosses another.
+    work = (left[ROW.pressure] / n_left + right[ROW.pressure] / n_right) / 2 * width
+    work += width**2 / 12 * ((low - left[ROW.pressure]) / n_left - (high - right[ROW.pressure]) / n_right)
+    jump = abs(right[ROW.free_energy] - left[ROW.free_energy] - work)
+    widest = max(largest_fall / min(low, high), math.sqrt(2 * jump / min(left[ROW.dp_dn], right[ROW.dp_dn])))
+    return max(_CAUTION * widest, NARROWEST)
 
 
 @entry_point

@@ -3,85 +3,73 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nucleos.matter.component import ROW, THERMO_FIELDS, Component, Matter, Nodes
 from nucleos.matter.leptons import leptons, with_leptons
 from nucleos.matter.stability.hull import convex_hull, lever_rule
-from nucleos.matter.stability.isotherms import NARROWEST, PER_DECADE, Points, Search, unstable_cells
+from nucleos.matter.stability.isotherms import NARROWEST, Points, Search, unstable_cells
+from nucleos.matter.stability.lattice import count_isotherms, filled_rows, scan_around, whole_lattice
 from nucleos.matter.stability.lookout import REACH, Lookout
 from nucleos.numerics.arrays import Array
 
 SEPARATING = 0.9  # the share of the leptons' free energy that enters the common tangent
 _SOFT = 0.5  # of the leptons' dP/dn. Matter that keeps less may be beside an unstable spot too narrow for the survey.
-_MARGIN = math.ceil(REACH * PER_DECADE / math.log(10))  # cells of the lattice, on either side of a node's own
 _FEW = 4  # with more nodes than this on each isotherm, the lattice costs less than their probes
-_ON_LATTICE = 1e-9  # of a cell
+
+
+class _Doubt(NamedTuple):
+    """Nodes that may lie in a mixed phase."""
+
+    places: Any
+    scan: Callable[[Points, Callable[..., Points]], Points]
+    """Gives the lattice that they need, from them and a function that evaluates more points."""
 
 
 def stabilised(baryons: Component, search: Search) -> Component:
     """The baryons with all their leptons, and with mixed phases where they need them (equation :eq:`mixed-phase`)."""
     separating = with_leptons(baryons, SEPARATING)
-    lookout, near_kinks = Lookout(separating, search), search.kinks_from * math.exp(-REACH)
-
-    def mix(nodes: Nodes, matter: Matter, lepton_dp_dn: Array, in_rows: bool) -> None:
-        dp_dn, cool = matter.values[ROW.dp_dn], (nodes.T < search.hottest) & (nodes.n < search.highest)
-        index = (cool & ((nodes.n >= search.lowest) | (dp_dn <= 0))).nonzero()[0]
-        if not index.size:
-            return
-        asked = nodes.select(index)
-        if in_rows and (on_lattice := _whole_lattice(asked, search)) is not None:
-            return _mix(separating, nodes, matter, index, search, lambda nodes, _: nodes.select(on_lattice))
-        soft, near = dp_dn[index] < _SOFT * lepton_dp_dn[index], asked.n > near_kinks
-        wide = lookout.may_be_wide(asked) | (soft & ~near)
-        probed = (near & ~(wide | soft)).nonzero()[0]
-        if 0 < probed.size <= _FEW * _count_isotherms(asked.select(probed)):
-            near[probed] = lookout.may_be_kinked(asked.select(probed), matter.select(index[probed]))
-        if (doubtful := wide | near).any():
-            _mix(separating, nodes, matter, index[doubtful], search, partial(_scan_around, search, wide[doubtful]))
+    lookout = Lookout(separating, search)
 
     def evaluate(nodes: Nodes, in_rows: bool = False) -> Matter:
+        nodes, given = (in_rows and filled_rows(nodes, search)) or (nodes, None)
         matter, lepton_part = baryons(nodes, in_rows), leptons(nodes)
         thermo = matter.values[:THERMO_FIELDS]
         lepton_part *= SEPARATING
         thermo += lepton_part
-        mix(nodes, matter, lepton_part[ROW.dp_dn], in_rows)
+        if doubt := _doubt(lookout, search, nodes, matter, lepton_part[ROW.dp_dn], in_rows):
+            _mix(separating, search, nodes, matter, doubt, given)
         lepton_part *= 1 / SEPARATING - 1
         thermo += lepton_part
-        return matter
+        return matter if given is None else Matter(matter.values.compress(given, axis=1))
 
     return evaluate
 
 
-def _count_isotherms(nodes: Nodes) -> int:
-    """One that is met again after another counts twice."""
-    return 1 + int(np.count_nonzero((nodes.T[1:] != nodes.T[:-1]) | (nodes.yp[1:] != nodes.yp[:-1])))
+def _doubt(
+    lookout: Lookout, search: Search, nodes: Nodes, matter: Matter, lepton_dp_dn: Array, in_rows: bool
+) -> _Doubt | None:
+    dp_dn, cool = matter.values[ROW.dp_dn], (nodes.T < search.hottest) & (nodes.n < search.highest)
+    index = (cool & ((nodes.n >= search.lowest) | (dp_dn <= 0))).nonzero()[0]
+    if not index.size:
+        return None
+    asked = nodes.select(index)
+    if in_rows and (on_lattice := whole_lattice(asked, search)) is not None:
+        return _Doubt(index, lambda points, _: points.select(on_lattice))
+    soft, near = dp_dn[index] < _SOFT * lepton_dp_dn[index], asked.n > search.kinks_from * math.exp(-REACH)
+    wide = lookout.may_be_wide(asked) | (soft & ~near)
+    probed = (near & ~(wide | soft)).nonzero()[0]
+    if probed.size and (probed.size <= _FEW or probed.size <= _FEW * count_isotherms(asked.select(probed))):
+        near[probed] = lookout.may_be_kinked(asked.select(probed), matter.select(index[probed]))
+    doubtful = (wide | near).nonzero()[0]
+    return _Doubt(index[doubtful], partial(scan_around, search, wide[doubtful])) if doubtful.size else None
 
 
-def _whole_lattice(nodes: Nodes, search: Search) -> Any:
-    """Which nodes make up the whole lattice, isotherm after isotherm, as in the standard grid; None if they do not."""
-    position, columns = PER_DECADE * np.log10(nodes.n), np.array(search.columns)
-    on_lattice = np.flatnonzero((abs(position - position.round()) < _ON_LATTICE) & (position > columns[0] - 0.5))
-    isotherms = _count_isotherms(nodes)
-    return on_lattice if np.array_equal(position[on_lattice].round(), np.tile(columns, isotherms)) else None
-
-
-def _scan_around(search: Search, wide: Any, asked: Points, points: Callable[..., Points]) -> Points:
-    """The lattice near the nodes, and all of it for those whose mixed phase may be `wide`."""
-    columns, cell, rows = search.columns, np.floor(PER_DECADE * np.log10(asked.n)).astype(int), asked.row.max() + 1
-    first, stop = np.full((rows, 1), columns.stop), np.full((rows, 1), columns.start)
-    np.minimum.at(first[:, 0], asked.row, np.where(wide, columns.start, cell - _MARGIN))
-    np.maximum.at(stop[:, 0], asked.row, np.where(wide, columns.stop, cell + _MARGIN + 2))
-    row, column = np.nonzero((first <= columns) & (stop > columns))
-    return points(row, 10 ** ((columns.start + column) / PER_DECADE), True)
-
-
-def _mix(
-    component: Component, nodes: Nodes, matter: Matter, index: Any, search: Search, scan: Callable[..., Points]
-) -> None:
-    """Replace, in `matter`, those of the nodes `index` that lie in a mixed phase. `scan` gives the lattice for them."""
+def _mix(component: Component, search: Search, nodes: Nodes, matter: Matter, doubt: _Doubt, given: Any) -> None:
+    """Replace, in `matter`, the nodes that lie in a mixed phase. With a mask `given`, only those count."""
+    index = doubt.places
     isotherms, row = np.unique(nodes.T[index] + 1j * nodes.yp[index], return_inverse=True)
 
     def at(rows: Any, n: Array) -> Nodes:
@@ -92,12 +80,15 @@ def _mix(
         return Points(rows, n, values[ROW.free_energy], values[ROW.pressure], values[ROW.dp_dn])
 
     asked = Points(row, nodes.n[index], *(matter.values[k, index] for k in (ROW.free_energy, ROW.pressure, ROW.dp_dn)))
-    left, right = unstable_cells(points, scan(asked, points), asked, search)
+    scan = doubt.scan(asked, points)
+    if given is not None:
+        index, asked = index[given[index]], asked.select(given[index])
+    left, right = unstable_cells(points, scan, search)
     # An unstable spot between the lattice's points shows only at a node that falls in it.
     if (spots := asked.select(asked.dp_dn <= 0)).n.size:
         left = left.joined(points(spots.row, spots.n * (1 - NARROWEST / 100)))
         right = right.joined(points(spots.row, spots.n * (1 + NARROWEST / 100)))
-    left, right = convex_hull(points, left, right, at, asked)
+    left, right = convex_hull(points, left, right, at)
     if not left.n.size:
         return
 
