@@ -34,6 +34,10 @@ pictures: $(VENV)/.installed
 
 benchmarks: $(VENV)/.test-tools
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py --split
+	$(BIN)/python benchmarks/points.py
+	$(BIN)/python benchmarks/mixed_phases.py
+	$(BIN)/python benchmarks/family.py
 	$(BIN)/python benchmarks/convergence.py
 	$(BIN)/python benchmarks/forces.py
 	$(BIN)/python benchmarks/lookup.py

@@ -38,7 +38,8 @@ def measure(model: str, count: int) -> None:
     elsewhere = [alone(density, 5.0, 0.3) for density in (1e-8, 0.3) for _ in range(100)]
     print(
         f"{model}: in an array of {count:,}, {wall:.0f} us each, and {cpu:.0f} us of CPU; alone, a median of "
-        f"{np.median(crust):.2f} ms and a mean of {np.mean(crust):.2f} ms; outside the crust {np.mean(elsewhere):.2f} ms"
+        f"{np.median(crust):.2f} ms and a mean of {np.mean(crust):.2f} ms; "
+        f"outside the crust {np.mean(elsewhere):.2f} ms"
     )
 
 

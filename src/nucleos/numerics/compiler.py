@@ -62,7 +62,7 @@ def thin_kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 @cache
 def announce_compilation() -> None:
-    log.warning("Compiling for this machine. That takes up to a minute, once; the result is cached.")
+    log.warning("Compiling for this machine. That takes up to half a minute, once; the result is cached.")
 
 
 class Callback(NamedTuple):

@@ -8,47 +8,34 @@ they would lose twelve digits at eta = 1e6.
 import json
 import math
 from importlib.resources import files
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel, thin_kernel
 from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet, Variable, primitive
-from nucleos.numerics.lanes import WIDTH, Lanes, lane, load, spread
 
 _FITS = json.loads(files(__package__).joinpath("fermi_fits.json").read_text(encoding="utf-8"))
 _ETA_LOW, _ETA_HIGH, _ETA_WIDTH = (_FITS["integrals"][key] for key in ("low", "high", "width"))
 _Z_LOW, _Z_HIGH, _Z_WIDTH = (_FITS["gas"][key] for key in ("low", "high", "width"))
-
-
-class _Terms(NamedTuple):
-    """The coefficients of three polynomials: of an even power in lanes 0 to 2, and of the next odd one in 4 to 6."""
-
-    coefficients: Lanes
-
-
-def _in_lanes(pieces: list[list[list[float]]]) -> Array:
-    """The highest powers come first."""
-    padded = np.pad(pieces, ((0, 0), (2 * _PAIRS - len(pieces[0]), 0), (0, 1)))
-    return padded.reshape(-1, 2, WIDTH // 2)[:, ::-1].flatten()
-
-
-_PAIRS = (len(_FITS["gas"]["pieces"][0]) + 1) // 2
-_INTEGRALS, _GAS = (_in_lanes(_FITS[name]["pieces"]) for name in ("integrals", "gas"))
-_LAST_INTEGRAL, _LAST_GAS = (len(_FITS[name]["pieces"]) - 1 for name in ("integrals", "gas"))
+_INTEGRALS = np.array(_FITS["integrals"]["pieces"])
+_GAS = np.array(_FITS["gas"]["pieces"])
+_TERMS = _GAS.shape[1]
 
 _Z_CLASSICAL = -26.0  # below it the first virial correction is under round-off
 _CLASSICAL_ENTROPY = 2.5 + math.log(0.75 * math.sqrt(math.pi))  # at z = 0
 
 
 @thin_kernel
-def _polynomials(pieces: Array, piece: int, t: float) -> tuple[float, float, float]:
-    x, sums = 2 * t - 1, spread(0.0)
-    for k in range(_PAIRS):
-        sums = sums * (x * x) + load(_Terms, pieces, piece * _PAIRS + k).coefficients
-    return lane(sums, 0) + x * lane(sums, 4), lane(sums, 1) + x * lane(sums, 5), lane(sums, 2) + x * lane(sums, 6)
+def _polynomials(pieces: NDArray[np.float64], piece: int, t: float) -> tuple[float, float, float]:
+    x = 2 * t - 1
+    a = b = c = 0.0
+    for k in range(_TERMS):
+        a = a * x + pieces[piece, k, 0]
+        b = b * x + pieces[piece, k, 1]
+        c = c * x + pieces[piece, k, 2]
+    return a, b, c
 
 
 @kernel
@@ -60,9 +47,9 @@ def fermi_integrals(eta: float) -> tuple[float, float, float]:
         return a * fugacity, b * fugacity, c * fugacity
     if eta < _ETA_HIGH:
         position = (eta - _ETA_LOW) / _ETA_WIDTH
-        piece = min(int(position), _LAST_INTEGRAL - 2)
+        piece = min(int(position), len(_INTEGRALS) - 3)
         return _polynomials(_INTEGRALS, 1 + piece, position - piece)
-    a, b, c = _polynomials(_INTEGRALS, _LAST_INTEGRAL, (_ETA_HIGH / eta) ** 2)
+    a, b, c = _polynomials(_INTEGRALS, len(_INTEGRALS) - 1, (_ETA_HIGH / eta) ** 2)
     root = math.sqrt(eta)
     return a * root, b * root * eta, c * root * eta**2
 
@@ -78,12 +65,12 @@ def gas_properties(log_fermi_energy: float, T: float) -> tuple[float, float, flo
         return energy * T, entropy - 1.5 * z, heat_capacity / T
     if z < _Z_HIGH:
         position = (z - _Z_LOW) / _Z_WIDTH
-        piece = min(int(position), _LAST_GAS - 2)
+        piece = min(int(position), len(_GAS) - 3)
         energy, entropy, heat_capacity = _polynomials(_GAS, 1 + piece, position - piece)
         return energy * T, entropy, heat_capacity / T
     fermi_energy = exp(log_fermi_energy)
     theta = T / fermi_energy
-    energy, entropy, heat_capacity = _polynomials(_GAS, _LAST_GAS, theta**2 * exp(2 * _Z_HIGH))
+    energy, entropy, heat_capacity = _polynomials(_GAS, len(_GAS) - 1, theta**2 * exp(2 * _Z_HIGH))
     return energy * fermi_energy, entropy * theta, heat_capacity / fermi_energy
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from llvmlite import ir
 
 from nucleos.numerics.arrays import Array
+from nucleos.numerics.elementary import fused, polynomial
 from nucleos.numerics.machine.emitting import (
     BaseContext,
     Intrinsic,
@@ -142,15 +143,6 @@ def _folded(builder: ir.IRBuilder, vector: ir.Value, join: Callable[..., ir.Valu
     return builder.extract_element(vector, _INDEX(0))
 
 
-def _polynomial(builder: ir.IRBuilder, x: ir.Value, coefficients: Sequence[float]) -> ir.Value:
-    """By Estrin's scheme, in which few steps wait for one another."""
-    terms = list(map(_constant, coefficients))
-    while len(terms) > 1:
-        pairs = [_add(builder, _multiply(builder, b, x), a) for a, b in zip(terms[::2], terms[1::2], strict=False)]
-        terms, x = pairs + terms[2 * len(pairs) :], _multiply(builder, x, x)
-    return terms[0]
-
-
 @intrinsic
 def spread(_: object, number: types.Type) -> Intrinsic:
     """The number in every lane."""
@@ -209,7 +201,8 @@ def exp(_: object, x: types.Type) -> Intrinsic:
         held = _larger(builder, x, _constant(_UNDERFLOW))
         rounded = _add(builder, _multiply(builder, held, _constant(1 / math.log(2))), _constant(_ROUNDER))
         twos = builder.fsub(rounded, _constant(_ROUNDER))
-        series = _polynomial(builder, _add(builder, _multiply(builder, twos, _constant(-math.log(2))), held), _TAYLOR)
+        rest = fused(builder, twos, _constant(-math.log(2)), held)
+        series = polynomial(builder, rest, list(map(_constant, _TAYLOR)))
         power = builder.bitcast(builder.shl(builder.bitcast(rounded, _INTEGERS), _INTEGERS([52] * WIDTH)), _VECTOR)
         return builder.select(
             builder.fcmp_ordered(">", x, _constant(_UNDERFLOW)), builder.fmul(series, power), _constant(0.0)

@@ -40,7 +40,7 @@ def bulk_energies(functional: Functional, n_sat: float, nuclides: Nuclides) -> A
 def _cold_root(form: TensionForm) -> Array:
     """The cube root of the cold tension, as the coefficients of a polynomial in delta^2."""
     flattened = Polynomial([0.0, 1 - form.flattening, form.flattening])
-    return Polynomial([row[0] for row in form.coefficients])(flattened).coef
+    return Polynomial([row[0] for row in form.coefficients])(flattened).coef.astype(float)
 
 
 @entry_point
