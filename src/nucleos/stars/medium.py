@@ -33,7 +33,7 @@ class Medium(NamedTuple):
     breakdown: Breakdown | None
     """Where the cold matter of a force ends."""
     evaluate: Callable[[Nodes], Any]
-    """The attributes of `State`. For an EOS this is matter of one phase, 30 times cheaper than its mixed phases."""
+    """The attributes of `State`. For an EOS this is matter of one phase, with no search for mixed phases."""
 
 
 def medium_of(source: Source | Barotrope) -> Medium:

@@ -19,7 +19,7 @@ from nucleos.matter.stability.isotherms import NARROWEST, PER_DECADE, Search
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point, kernel
 
-REACH = 0.12  # in ln n; a kink's mixed phase extends at most 0.06 to either side, in every preset
+REACH = 0.12  # in ln n; wider than the mixed phase of a kink, in every preset
 _MISFIT = 2e-3  # of the rise in pressure from a probe; a tenth of what the lattice needs to suspect a kink
 _SLOPES = (0.8, 1.7)  # ratios of dP/d(ln n) over that step, beyond which the rise cannot be foreseen
 _CAUTION = 1.3  # a phase reaches no further from its kink than the fall in pressure over the slope, if that is constant
