@@ -31,7 +31,6 @@ from nucleos.numerics.lanes import (
 )
 
 _NEGLIGIBLE = 26.0  # a nuclide is left out when it is exp(this) times rarer than the commonest of its kind
-_FIVE = (0.0,) * 5
 SAFE_DRIFT = 2.0  # the change in a log density after which they must be chosen again
 
 
@@ -53,6 +52,20 @@ class _Seen(NamedTuple):
     n_e: Lanes
 
 
+class _Journey(NamedTuple):
+    """The last conditions, and the way to them."""
+
+    travel: float = 0.0
+    """The sum of the most that each step could add to a nuclide's potential, per nucleon."""
+    mu_n: float = 0.0
+    mu_p: float = 0.0
+    n_e: float = 0.0
+    n_e_root: float = 0.0
+
+
+_START = _Journey()
+
+
 class Watch(NamedTuple):
     """Eight heavy blocks make a shelf. A shelf has a cruder bound of its own, which spares most a look at theirs."""
 
@@ -61,7 +74,7 @@ class Watch(NamedTuple):
     heaviest: Array  # A of each shelf
     ceiling: Array  # its bound on T ln n, less its heaviest A times the travel
     lattice: tuple[float, float]  # the largest lattice_root and lattice_linear over A
-    last: Array  # the travel, which sums the rises of any potential per nucleon; and mu_n, mu_p, n_e and its root
+    journey: Array
 
 
 def watch_over(isotopes: Isotopes, first_heavy: int) -> Watch:
@@ -70,13 +83,15 @@ def watch_over(isotopes: Isotopes, first_heavy: int) -> Watch:
     extents = _Extent(z[:, 0], (a[:, 0] + a[:, -1]) / 2, (a[:, -1] - a[:, 0]) / 2, root[:, 0], linear[:, -1])
     heaviest = a.reshape(-1, WIDTH**2).max(axis=1)
     lattice = float((isotopes.lattice_root / isotopes.a).max()), float((isotopes.lattice_linear / isotopes.a).max())
-    return Watch(packed(extents), room(_Seen, len(heaviest)), heaviest, np.empty(len(heaviest)), lattice, np.zeros(5))
+    return Watch(
+        packed(extents), room(_Seen, len(heaviest)), heaviest, np.empty(len(heaviest)), lattice, np.array(_START)
+    )
 
 
 @kernel
 def forget(watch: Watch) -> None:
     """What was seen holds for one T and Ye. No heavy block is chosen after this."""
-    watch.last[:] = 0.0
+    watch.journey[:] = 0.0
     for v in range(len(watch.ceiling)):
         rest = where(load(_Extent, watch.extents, v).z > 0, math.inf, -math.inf)
         save(_Seen(rest, spread(0.0), spread(0.0)), watch.seen, v)
@@ -85,12 +100,12 @@ def forget(watch: Watch) -> None:
 
 @kernel
 def _travel(watch: Watch, at: Conditions) -> float:
-    (travel, mu_n, mu_p, n_e, n_e_root), (by_root, by_n_e) = tuple_of(watch.last, _FIVE), watch.lattice
-    new_n, new_p = at.mu_b - at.yp * at.mu_q, at.mu_b + (1 - at.yp) * at.mu_q
-    travel += max(new_n - mu_n, new_p - mu_p, 0.0) + by_root * max(at.n_e_root - n_e_root, 0.0)
-    travel += by_n_e * max(n_e - at.n_e, 0.0)
-    for k, value in enumerate((travel, new_n, new_p, at.n_e, at.n_e_root)):
-        watch.last[k] = value
+    last, (by_root, by_n_e) = tuple_of(watch.journey, _START), watch.lattice
+    mu_n, mu_p = at.mu_b - at.yp * at.mu_q, at.mu_b + (1 - at.yp) * at.mu_q
+    lattice = by_root * max(at.n_e_root - last.n_e_root, 0.0) + by_n_e * max(last.n_e - at.n_e, 0.0)
+    travel = last.travel + max(mu_n - last.mu_n, mu_p - last.mu_p, 0.0) + lattice
+    for k, value in enumerate(_Journey(travel, mu_n, mu_p, at.n_e, at.n_e_root)):
+        watch.journey[k] = value
     return travel
 
 

@@ -12,7 +12,7 @@ from nucleos.matter.nse.nuclides import Nuclides
 from nucleos.matter.nse.statistical import StatisticalEquilibrium
 from nucleos.numerics.arrays import Array
 
-_MOST_BYTES = 80e6  # a coarse table's rows take 22 MB, and the scans for its mixed phases a few times 5 MB
+_MOST_BYTES = 80e6  # a coarse table's rows, filled to the lattice of the mixed phases, take about half of this
 
 
 class SharedEquilibrium(StatisticalEquilibrium):

@@ -31,6 +31,8 @@ from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
 from nucleos.numerics.lanes import WIDTH
 
 _NEAR = 1.0  # in ln n and ln T together. The equilibrium is unique, so a guess changes only the effort.
+# In MeV, for a first guess: the potentials at Ye = 0.5, the slope of mu_q in Ye, and the two ends of mu_q.
+_IRON, _STIFFNESS, _NEUTRON_DRIP, _PROTON_DRIP = Potentials(-9.5, 4.0), 150.0, -26.0, 15.0
 
 
 class Workspace(NamedTuple):
@@ -84,10 +86,13 @@ class StatisticalEquilibrium:
 
 @kernel
 def _first_guess(bare: BareNucleons, node: Node) -> Potentials:
-    """A gas of nucleons, or if that is higher, the potential at which iron forms."""
+    """A gas of nucleons; or if that is higher, about the potentials of cold nuclei, from neutron to proton drip."""
     mu_n = node.T * (math.log((1 - node.yp) / node.volume) - bare.log_states[0])
     mu_p = node.T * (math.log(node.yp / node.volume) - bare.log_states[1]) - bare.gain[1]
-    return Potentials(min((1 - node.yp) * mu_n + node.yp * mu_p, -18 * node.yp), mu_p - mu_n)
+    gas = Potentials((1 - node.yp) * mu_n + node.yp * mu_p, mu_p - mu_n)
+    mu_q = min(max(_IRON.mu_q + _STIFFNESS * (node.yp - 0.5), _NEUTRON_DRIP), _PROTON_DRIP)
+    nuclei = Potentials(max(node.yp * _NEUTRON_DRIP, _IRON.mu_b), mu_q)
+    return gas if gas.mu_b < nuclei.mu_b else nuclei
 
 
 @kernel
