@@ -1,6 +1,6 @@
 """How long does a family of drawn forces take, with coarse causal tables, and has any table a fault?
 
-Run on an idle machine: python benchmarks/family.py [--count 1000] [--release PATH]   (about a quarter of an hour)
+Run on an idle machine: python benchmarks/family.py [--count 1000] [--release PATH]   (about twenty minutes)
 
 PATH is a folder that holds an earlier release's `nucleos` package. Each table is deleted as soon as it is done.
 """
