@@ -53,12 +53,76 @@ def assert_table_is_whole(path, folder):
             assert np.allclose(new[present], old[present], rtol=1e-10, atol=1e-13), name
         return table
     with h5py.File(path) as old:
-        table.save(copy := folder / "copy.h5", old.attrs["format"])
+        table.save(copy := folder / "copy.h5", old.attrs["format"], overwrite=True)
         with h5py.File(copy) as new:
             for name, values in old.items():
-                weight = old["Xl"][()] if name in ("Albar", "Zlbar") else 1  # beside the clusters, Xl is a difference
-                assert np.allclose(weight * new[name][()], weight * values[()], rtol=1e-9, atol=1e-11), name
+                assert (abs(new[name][()] - values) <= 1e-9 * np.abs(values) + round_off(old, name, table)).all(), name
     return table
+
+
+def round_off(file, name, table):
+    """A table holds all light nuclei together. Those that a file lists beside the clusters are a difference."""
+    if name in ("Albar", "Zlbar", "A[N]", "Z[N]"):
+        rest = file["Xl"][()] if "Xl" in file else file["Y[N]"][()]
+        light = table.fields["x_light"] if "Xl" in file else table.fields["x_light"].transpose(2, 0, 1)
+        return 1e-14 * light / np.maximum(rest, 1e-290) + 1e-11
+    return 1e-11
+
+
+def assert_athtab_is_whole(path):
+    """It holds no recipe, and fewer fields than the table of the same name beside it."""
+    table, same = nucleos.load(path), nucleos.load(path.with_suffix(".h5"))
+    assert table.name == same.name and not nucleos.check(path).faults
+    differenced = {"ds_dt", "dp_dt", "dp_dn", "gamma"}
+    for name in (table.fields.keys() & same.fields.keys()) - differenced:
+        if not name.endswith(("_light", "_heavy")):  # the format has one mean nucleus for both
+            assert np.allclose(table.fields[name], same.fields[name], rtol=1e-9, atol=1e-10), name
+    nuclei, listed = (one.fields["x_light"] + one.fields["x_heavy"] for one in (same, table))
+    assert np.allclose(listed, nuclei, rtol=1e-9, atol=1e-10)
+
+
+def assert_opacities_are_whole(path, folder):
+    """Only transport codes read such a file. Today's must have its datasets, shapes and units, and its rates."""
+    with h5py.File(path) as old:
+        rho, T, ye = (old[f"{axis}_points"][()] for axis in ("rho", "temp", "ye"))
+        rates = nucleos.opacities(
+            path.with_name(path.name.replace("-opacities", "")),
+            rates=old.attrs["rates"],
+            groups=[*old["bin_bottom"], old["bin_top"][-1]],
+            log_rho=(*np.log10(rho[[0, -1]]), len(rho)),
+            log_t=(*np.log10(T[[0, -1]]), len(T)),
+            ye=(*ye[[0, -1]], len(ye)),
+            eta=(*old["eta_Ipoints"][()][[0, -1]], len(old["eta_Ipoints"])),
+        )
+        rates.save(copy := folder / "copy.h5")
+        with h5py.File(copy) as new:
+            assert set(old.attrs) <= set(new.attrs) and new.attrs["format_version"] >= old.attrs["format_version"]
+            for name, values in old.items():
+                assert dict(values.attrs) == dict(new[name].attrs) and values.shape == new[name].shape, name
+                assert name == "timestamp" or np.allclose(new[name], values, rtol=1e-6, atol=0), name
+
+
+def assert_family_is_taken_up(path, folder, *words):
+    """The same command keeps its tables, and writes an index with the same members."""
+    copy = shutil.copytree(path, folder / "family")
+    result = run("family", *words, "-o", copy)
+    assert result.returncode == 0, result.stderr
+    old, new = (list(csv.DictReader((place / "index.csv").read_text().splitlines())) for place in (path, copy))
+    for before, after in zip(old, new, strict=True):
+        assert (copy / after["file"]).read_bytes() == (path / before["file"]).read_bytes()
+        assert_table_is_whole(path / before["file"], folder)
+        for key in before.keys() - {"format_version", "name", "file", "notes"}:
+            tolerance = 1e-3 if key in ("m_max", "r_14", "lambda_14") else 1e-6  # stars have today's crust
+            assert float(after[key]) == pytest.approx(float(before[key]), rel=tolerance), key
+
+
+def family_command(path):
+    """The words that made the family in this folder."""
+    rows = list(csv.DictReader((path / "index.csv").read_text().splitlines()))
+    model, key = rows[0]["name"].partition("=")[0].split()
+    grid = nucleos.load(path / rows[0]["file"]).recipe["grid"]
+    axes = [word for axis, values in grid.items() for word in (f"--{axis.replace('_', '-')}", *values)]
+    return [model, "--sweep", f"{key}={','.join(row[key] for row in rows)}", *axes]
 
 
 @pytest.mark.parametrize("path", outside_files())
@@ -73,6 +137,12 @@ def test_a_file_of_a_release(path, tmp_path):
         assert 0.14 < nucleos.matter_parameters(nucleos.get_force(path)).n_sat < 0.18
     elif path.name.startswith("run"):
         assert_run_is_whole(path)
+    elif path.suffix == ".athtab":
+        assert_athtab_is_whole(path)
+    elif path.stem.endswith("opacities"):
+        assert_opacities_are_whole(path, tmp_path)
+    elif (path / "index.csv").exists():
+        assert_family_is_taken_up(path, tmp_path, *family_command(path))
     else:
         assert_table_is_whole(path, tmp_path)
 
@@ -125,12 +195,4 @@ def test_our_force_of_version_1():
 
 
 def test_our_family_of_version_1_is_taken_up_where_it_ended(tmp_path):
-    folder = shutil.copytree(OURS / "family", tmp_path / "family")
-    result = run("family", "NRAPR", "--sweep", "l_sym=50", *GRID, "--sna-only", "-o", folder)
-    assert result.returncode == 0, result.stderr
-    (old,), (new,) = (
-        csv.DictReader((place / "index.csv").read_text().splitlines()) for place in (OURS / "family", folder)
-    )
-    assert (folder / new["file"]).read_bytes() == (OURS / "family" / old["file"]).read_bytes()
-    for key in old.keys() - {"format_version", "name", "file"}:
-        assert float(new[key]) == pytest.approx(float(old[key]), rel=1e-6), key
+    assert_family_is_taken_up(OURS / "family", tmp_path, "NRAPR", "--sweep", "l_sym=50", *GRID, "--sna-only")
