@@ -23,9 +23,10 @@ R = TypeVar("R")
 log = logging.getLogger("nucleos")
 
 # NaN and infinity keep their meaning under these flags: the line searches rely on that.
+# No kernel may reassociate. That undoes rounding constants and split sums, and how depends on the processor.
 # Kernels allocate nothing, so they also do without Numba's reference counting.
 OPTIONS: dict[str, object] = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "_nrt": False}
-_VECTOR_OPTIONS = OPTIONS | {"fastmath": {"contract", "arcp", "reassoc", "nnan", "nsz"}}
+_VECTOR_OPTIONS = OPTIONS | {"fastmath": {"contract", "arcp", "nnan", "nsz"}}
 INLINE = {"forceinline": True}
 
 _Gateway = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object)
@@ -46,7 +47,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """A kernel that meets no NaN, and whose sums may be reordered, so that they run on vector instructions."""
+    """A kernel that meets no NaN, so that `min` and `max` run on vector instructions. Its sums keep their order."""
     return register(function, _VECTOR_OPTIONS)
 
 

@@ -25,8 +25,10 @@ _LEAST_NORMAL, _INFINITY = 1 << _MANTISSA_BITS, 0x7FF << _MANTISSA_BITS
 _LOW_END = 0x3FE6_1000_0000_0000
 
 _POWERS = 2 ** (np.arange(_STEPS) / _STEPS)
-_INVERSES = 1 / (_LOW_END + ((2 * np.arange(_STEPS) + 1) << (_MANTISSA_BITS - _STEP_BITS - 1))).view(float)
-_LOGARITHMS = -np.log(_INVERSES)
+_WITHIN_STEP = _MANTISSA_BITS - _STEP_BITS  # bits
+_FIRST_CENTRE = _LOW_END + (1 << _WITHIN_STEP - 1)
+_CENTRES = (_FIRST_CENTRE + (np.arange(_STEPS) << _WITHIN_STEP)).view(float)
+_INVERSES, _LOGARITHMS = 1 / _CENTRES, np.log(_CENTRES)
 
 
 def exp(x: float) -> float:
@@ -81,11 +83,14 @@ def _emit_log(builder: ir.IRBuilder, x: ir.Value) -> tuple[ir.Value, ir.Value]:
     """log(x) = k log(2) + log(c) + log(1 + r), where c is the centre of a step."""
     bits = builder.bitcast(x, _BITS)
     above = builder.sub(bits, _BITS(_LOW_END))
-    k, step = builder.ashr(above, _BITS(_MANTISSA_BITS)), builder.lshr(above, _BITS(_MANTISSA_BITS - _STEP_BITS))
+    k, step = builder.ashr(above, _BITS(_MANTISSA_BITS)), builder.lshr(above, _BITS(_WITHIN_STEP))
     mantissa = builder.bitcast(builder.sub(bits, builder.shl(k, _BITS(_MANTISSA_BITS))), _DOUBLE)
-    r = fused(builder, mantissa, _look_up(builder, "inverse_centres", _INVERSES, step), _DOUBLE(-1.0))
-    centre = _look_up(builder, "log_centres", _LOGARITHMS, step)
-    base = fused(builder, builder.sitofp(k, _DOUBLE), _DOUBLE(math.log(2)), centre)
+    centre = builder.add(builder.and_(above, _BITS((_STEPS - 1) << _WITHIN_STEP)), _BITS(_FIRST_CENTRE))
+    # This difference is exact. The mantissa over c, less 1, would keep its digits only with a fused multiply-add.
+    offset = builder.fsub(mantissa, builder.bitcast(centre, _DOUBLE))
+    r = builder.fmul(offset, _look_up(builder, "inverse_centres", _INVERSES, step))
+    log_centre = _look_up(builder, "log_centres", _LOGARITHMS, step)
+    base = fused(builder, builder.sitofp(k, _DOUBLE), _DOUBLE(math.log(2)), log_centre)
     series = polynomial(builder, r, [_DOUBLE(-((-1) ** n) / n) for n in range(2, 8)])
     value = fused(builder, builder.fmul(r, r), series, builder.fadd(base, r))
     return value, builder.icmp_unsigned("<", builder.sub(bits, _BITS(_LEAST_NORMAL)), _BITS(_INFINITY - _LEAST_NORMAL))

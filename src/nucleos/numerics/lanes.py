@@ -233,6 +233,16 @@ def load(_: object, kind: types.Type, array: types.Type, block: types.Type) -> I
 
 
 @intrinsic
+def lanes_at(_: object, array: types.Type, block: types.Type) -> Intrinsic:
+    """The numbers of a contiguous array from WIDTH times `block` on."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: Signature, args: Sequence[ir.Value]) -> ir.Value:
+        return builder.load(_fields(context, builder, array, args[0], args[1], 1)[0], align=8)
+
+    return _lanes()(array, types.intp), emit
+
+
+@intrinsic
 def save(_: object, values: types.Type, array: types.Type, block: types.Type) -> Intrinsic:
     """Write a tuple of lanes as a block."""
 

@@ -12,6 +12,7 @@ from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import kernel, vector_kernel
 from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Expr, Jet, Variable, derivative, formula, primitive
+from nucleos.numerics.lanes import WIDTH, lanes_at, spread, total
 
 _STATES = 1 / (3 * math.pi**2 * HBAR_C**3)  # the density of a cold gas, over its Fermi momentum cubed
 
@@ -38,7 +39,7 @@ def _quadrature(step: float, count: int) -> Array:
     return np.array([t**2, 2 * t**2 * step * (1 - squeeze / np.cosh(s / width) ** 2), np.exp(-(t**2))])
 
 
-_USUAL, _FINE = _quadrature(0.068, 128), _quadrature(0.05, 184)
+_USUAL, _FINE = _quadrature(0.068, 16 * WIDTH), _quadrature(0.05, 23 * WIDTH)
 
 EMPTY_WORKSPACE = ((0.0,) * (_USUAL.shape[1] + 1),) * 2
 """What a kernel hands to `stack_array` for a `workspace`."""
@@ -92,24 +93,26 @@ def _warm_pressure(m: float, mu: float, T: float, states: Array) -> Jet:
     psi, z = mu / T, m / T
     particles, net = exp(psi - z), -math.expm1(-2 * psi)
     antiparticles = particles * exp(-2 * psi) if psi < _DEGENERATE else 0.0
-    p = p_mu = p_t = p_mumu = p_mut = p_tt = 0.0
+    p = p_mu = p_t = p_mumu = p_mut = p_tt = spread(0.0)
     rule = _USUAL if states.shape[1] < _FINE.shape[1] else _FINE
-    for i in range(rule.shape[1]):
-        a, b = particles * rule[2, i], antiparticles * rule[2, i]
+    for block in range(rule.shape[1] // WIDTH):
+        x, boltzmann = lanes_at(rule[0], block), lanes_at(rule[2], block)
+        density, integral = lanes_at(states[0], block), lanes_at(states[1], block)
+        a, b = particles * boltzmann, antiparticles * boltzmann
         both = 1 / ((1 + a) * (1 + b))
         hole_a, hole_b = (1 + b) * both, (1 + a) * both
         f_a, f_b = a * hole_a, b * hole_b
         w_a, w_b = f_a * hole_a, f_b * hole_b  # -df/dx
         f_net = a * net * both  # f_a - f_b, also where the two agree to 16 digits
-        energy = rule[0, i] + z
-        x_a, x_b = energy - psi, energy + psi
-        p += states[1, i] * (f_a + f_b)
-        p_t += states[1, i] * (x_a * w_a + x_b * w_b)
-        p_mu += states[0, i] * f_net
-        p_mumu += states[0, i] * (w_a + w_b)
-        p_mut += states[0, i] * (energy * f_net * (hole_a - f_b) - psi * (w_a + w_b))
-        p_tt += states[0, i] * (x_a**2 * w_a + x_b**2 * w_b)
-    return Jet(p * T, (p_mu, p_t), ((p_mumu / T, p_mut / T), (p_mut / T, p_tt / T)))
+        x_a, x_b = x + (z - psi), x + (z + psi)
+        p += integral * (f_a + f_b)
+        p_t += integral * (x_a * w_a + x_b * w_b)
+        p_mu += density * f_net
+        p_mumu += density * (w_a + w_b)
+        p_mut += density * ((x + z) * f_net * (hole_a - f_b) - psi * (w_a + w_b))
+        p_tt += density * (x_a * x_a * w_a + x_b * x_b * w_b)
+    mixed = total(p_mut) / T
+    return Jet(total(p) * T, (total(p_mu), total(p_t)), ((total(p_mumu) / T, mixed), (mixed, total(p_tt) / T)))
 
 
 @kernel

@@ -107,7 +107,7 @@ def _add_rates(mesh: Mesh, fluid: Fluid, metric: Metric, neutrinos: Stress, face
 
 @vector_kernel
 def _keep(target: Array, source: Array, mean: bool) -> None:
-    """A copy, or the mean of the two. No weights of 0 and 1: reordered, they would leave the target's round-off."""
+    """A copy, or the mean of the two."""
     for i in range(len(target)):
         target[i] = (target[i] + source[i]) / 2 if mean else source[i]
 

@@ -8,7 +8,6 @@ the gas of the leptons, with another mass.
 import json
 import math
 from importlib.resources import files
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from nucleos.numerics.compiler import inline_kernel, kernel, vector_kernel
 from nucleos.numerics.elementary import exp, log
 from nucleos.numerics.formula import Jet
 from nucleos.numerics.intrinsics import stack_array
-from nucleos.numerics.lanes import WIDTH, Lanes, load, save, spread
+from nucleos.numerics.lanes import WIDTH, lanes_at, save, spread
 from nucleos.numerics.pair_gas import EMPTY_WORKSPACE, FINE_WORKSPACE, at_density
 
 _FITS = json.loads(files(__package__).joinpath("gas_fits.json").read_text(encoding="utf-8"))
@@ -31,10 +30,6 @@ _CLASSICAL, _DEGENERATE = math.exp(-_Z_LOW), math.exp(_Z_HIGH)
 
 _NO_PAIRS = 37.0  # antiparticles rarer than exp(-37) of the particles are under round-off
 _SHARP, _COLD = 18.0, 37.0  # of E_F / T; between them the Fermi surface needs the finer quadrature
-
-
-class _Columns(NamedTuple):
-    values: Lanes
 
 
 @kernel
@@ -61,8 +56,8 @@ def _polynomials(piece: int, t: float, relativity: float) -> tuple[tuple[float, 
     for block in range(_BLOCKS):
         total = spread(0.0)
         for k in range(_TERMS):
-            total = total * x + load(_Columns, _PIECES, (piece * _TERMS + k) * _BLOCKS + block).values
-        save(_Columns(total), row, block)
+            total = total * x + lanes_at(_PIECES, (piece * _TERMS + k) * _BLOCKS + block)
+        save((total,), row, block)
     return _scaled(row, 0, relativity), _scaled(row, 1, relativity), _scaled(row, 2, relativity)
 
 
