@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
+from numpy.polynomial.chebyshev import chebder, chebpts2, chebval, chebvander
 
 from nucleos.forces.functional import Functional
 from nucleos.forces.nucleons import nucleons
@@ -13,13 +13,18 @@ from nucleos.matter.drop.skin import TensionForm, finite_size, tension_root
 from nucleos.matter.nse.nuclides import Nuclides, shipped_masses
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.compiler import entry_point
+from nucleos.surface.fitting import least_squares
 
 LIGHTEST = 40  # A; lighter nuclei are mostly surface
 # MeV/fm; a third of the Thomas-Fermi value. Masses hardly tell curvature from tension, and the drop needs some.
 LEAST_CURVATURE = 0.1
 
 _MOST_FLATTENING = 0.9  # at 1 the tension would stop falling with the asymmetry
-_DENSITIES = np.linspace(0.6, 1.25, 11)  # of n_sat; they bracket that of every nucleus
+_NODES = chebpts2(7)
+_DENSITIES = 0.925 + 0.325 * _NODES  # of n_sat; they bracket that of every nucleus
+_TO_SERIES = np.linalg.inv(chebvander(_NODES, len(_NODES) - 1))
+_NEWTON_STEPS = 3  # from the lowest node; the error of the energy is then below round-off
+_NUDGE = 1e-3  # of each parameter, for the Jacobian. A smaller one would let round-off into the fit.
 _SKIN_STEPS = 12  # each takes the interior's asymmetry about three times closer
 
 
@@ -37,23 +42,24 @@ def bulk_energies(functional: Functional, n_sat: float, nuclides: Nuclides) -> A
     return nucleons(functional, n_sat * _DENSITIES[:, None], nuclides.z / nuclides.a, 0.0).free_energy
 
 
-def _cold_root(form: TensionForm) -> Array:
-    """The cube root of the cold tension, as the coefficients of a polynomial in delta^2."""
-    flattened = Polynomial([0.0, 1 - form.flattening, form.flattening])
-    return Polynomial([row[0] for row in form.coefficients])(flattened).coef.astype(float)
-
-
 @entry_point
-def _interior_asymmetries(cold_root: Array, delta: Array, stiffness: Array, inner: Array) -> None:
-    """`stiffness` is the symmetry coefficient times the radius. The skin takes the rest of each delta."""
+def _interior_asymmetries(
+    cold_root: tuple[float, ...], flattening: float, delta: Array, stiffness: Array, inner: Array
+) -> None:
+    """The skin takes the rest of each delta.
+
+    `cold_root` is the first column of a `TensionForm`, and `stiffness` the symmetry coefficient times the radius.
+    """
     for i in range(len(inner)):
         inner[i] = delta[i]
     for _ in range(_SKIN_STEPS):
         for i in range(len(inner)):
-            root = slope = 0.0
+            square, root, slope = inner[i] ** 2, 0.0, 0.0
+            x = square * (1 - flattening * (1 - square))
             for k in range(len(cold_root) - 1, -1, -1):
-                root, slope = root * inner[i] ** 2 + cold_root[k], slope * inner[i] ** 2 + root
-            inner[i] = delta[i] / (1 - 9 * root**2 * slope / stiffness[i])
+                root, slope = root * x + cold_root[k], slope * x + root
+            slope *= 1 - flattening * (1 - 2 * square)
+            inner[i] = delta[i] * stiffness[i] / (stiffness[i] - 9 * root**2 * slope)
 
 
 def binding_energies(nuclear: NuclearCoefficients, nuclides: Nuclides, bulk: Array) -> Array:
@@ -61,22 +67,28 @@ def binding_energies(nuclear: NuclearCoefficients, nuclides: Nuclides, bulk: Arr
     n_i, y = nuclear.n_sat * _DENSITIES[:, None], nuclides.z / nuclides.a
     r, delta = np.cbrt(3 * nuclides.a / (4 * math.pi * n_i)), 1 - 2 * y
     of = coefficients(nuclear, n_i, n_i, n_i * y, 0.0, 1.0)
-    inner = np.empty(r.shape)
-    _interior_asymmetries(_cold_root(nuclear.tension), np.tile(delta, len(r)), (of.symmetry * r).ravel(), inner.ravel())
+    inner, cold_root = np.empty(r.shape), tuple(row[0] for row in nuclear.tension.coefficients)
+    stiffness = (of.symmetry * r).ravel()
+    _interior_asymmetries(cold_root, nuclear.tension.flattening, np.tile(delta, len(r)), stiffness, inner.ravel())
     sigma = tension_root(nuclear.tension, inner, 0.0) ** 3
     coulomb = diffuseness(nuclear, n_i * y) + exchange(n_i * y, n_i * y)
     energy = (
         bulk + (finite_size(sigma, of, r, delta - inner) + coulomb + drip_correction(nuclear, n_i, n_i, delta)) / n_i
     )
-    lowest = energy.argmin(axis=0).clip(1, len(_DENSITIES) - 2)
-    before, at, after = (np.take_along_axis(energy, lowest[None] + k, axis=0)[0] for k in (-1, 0, 1))
-    return (after - before) ** 2 / (8 * (after - 2 * at + before)) - at
+    return -_least(energy)
+
+
+def _least(values: Array) -> Array:
+    """Of the polynomial through each column. One through the three lowest values alone would jump as they change."""
+    series, x = _TO_SERIES @ values, _NODES[values.argmin(axis=0)]
+    slope, curvature = chebder(series), chebder(series, 2)
+    for _ in range(_NEWTON_STEPS):
+        x = np.clip(x - chebval(x, slope, tensor=False) / abs(chebval(x, curvature, tensor=False)), -1, 1)
+    return chebval(x, series, tensor=False)
 
 
 def calibrate(functional: Functional, computed: NuclearCoefficients) -> Calibration:
     """The fit also takes the predicted masses out to the drip line, since the drop must meet NSE there."""
-    from scipy.optimize import least_squares
-
     nuclides, measured = shipped_masses(LIGHTEST)
     bulk = bulk_energies(functional, computed.n_sat, nuclides)
 
@@ -89,6 +101,11 @@ def calibrate(functional: Functional, computed: NuclearCoefficients) -> Calibrat
     def residuals(x: Array) -> Array:
         return binding_energies(scaled(x), nuclides, bulk) - nuclides.binding / nuclides.a
 
+    def jacobian(x: Array) -> Array:
+        differences = [residuals(x + step) - residuals(x - step) for step in _NUDGE * np.eye(len(x))]
+        return np.transpose(differences) / (2 * _NUDGE)
+
     bounds = (0.1, LEAST_CURVATURE, -_MOST_FLATTENING, 0.0), (np.inf, np.inf, _MOST_FLATTENING, np.inf)
-    fit = least_squares(residuals, (1.0, 2 * LEAST_CURVATURE, 0.0, 1.0), bounds=bounds, method="dogbox")
-    return Calibration(scaled(fit.x), float(fit.x[0]), math.sqrt(np.mean(fit.fun[measured] ** 2)), int(measured.sum()))
+    best = least_squares(residuals, jacobian, (1.0, 2 * LEAST_CURVATURE, 0.0, 1.0), bounds)
+    rms_error = math.sqrt(np.mean(residuals(best)[measured] ** 2))
+    return Calibration(scaled(best), float(best[0]), rms_error, int(measured.sum()))

@@ -7,11 +7,15 @@ from nucleos.forces.functional import Functional, bulk
 from nucleos.matter.gas.species import representable
 from nucleos.numerics.compiler import kernel
 
-_MAX_STEPS = 200
+_MAX_STEPS = 200  # from a vacuum; a neighbour's solution needs about five
+_STEPS_FROM_NEIGHBOUR = 30
+_SHORTEST_STRIDE = 2.0**-14  # of the way between two points; that reaches a contrast of 1% at the critical line
+_GROWTH = 1.5  # of a stride that succeeds
 _TOLERANCE = 1e-10  # of a relative step
 _NOISY_TOLERANCE = 1e-7  # near the critical point, a step this small that no longer shrinks is round-off
 _LOG_SEED = -12.0  # the log density to which a trace of gas may grow in one step
-_FAINTEST = 0.02  # the least relative difference of the densities; closer phases are the trivial solution
+_FAINTEST = 0.01  # the least relative difference of the densities; closer phases are the trivial solution
+_MERGING = 0.2  # the tension goes as the cube of that difference, so below this it is under 1% of a nucleus's
 
 
 class TwoPhases(NamedTuple):
@@ -28,11 +32,11 @@ def _step_log(log_n: float, step: float) -> float:
 
 
 @kernel
-def coexist(functional: Functional, y_i: float, T: float, guess: TwoPhases) -> TwoPhases:
+def coexist(functional: Functional, y_i: float, T: float, guess: TwoPhases, most_steps: int = _MAX_STEPS) -> TwoPhases:
     """Newton's method for equal chemical potentials and pressures."""
     n_i, log_n, log_p = guess
     last = math.inf
-    for _ in range(_MAX_STEPS):
+    for _ in range(most_steps):
         f_i, mu_i, h_i = bulk(functional, (1 - y_i) * n_i, y_i * n_i, T)
         (n_no, n_po), (depth_n, depth_p) = representable((log_n, log_p))
         f_o, mu_o, h_o = bulk(functional, n_no, n_po, T)
@@ -67,3 +71,33 @@ def coexist(functional: Functional, y_i: float, T: float, guess: TwoPhases) -> T
             break
         last = size
     return TwoPhases(math.nan, math.nan, math.nan)
+
+
+@kernel
+def follow_phases(
+    functional: Functional, phases: TwoPhases, start: tuple[float, float], end: tuple[float, float]
+) -> tuple[TwoPhases, bool]:
+    """From the phases at `start`, the last ones on the way to `end`, and whether they got there. Each is (y_i, T).
+
+    Near the critical line Newton's method finds the two phases only from close by. So a stride that fails is halved,
+    and whether they are found does not hang on luck.
+    """
+    done, stride = 0.0, 1.0
+    while done < 1 and stride > _SHORTEST_STRIDE:
+        share = min(done + stride, 1.0)
+        y_i, T = (1 - share) * start[0] + share * end[0], (1 - share) * start[1] + share * end[1]
+        found = coexist(functional, y_i, T, phases, _STEPS_FROM_NEIGHBOUR)
+        if math.isnan(found.n_i):
+            stride = (share - done) / 2
+        else:
+            phases, done, stride = found, share, _GROWTH * stride
+    return phases, done == 1
+
+
+@kernel
+def are_merging(phases: TwoPhases) -> bool:
+    """Whether the last phases that were found lie at the critical line.
+
+    Else they ended at a third phase, as with a force whose neutron matter is self-bound.
+    """
+    return math.exp(phases.log_n_no) + math.exp(phases.log_n_po) > (1 - _MERGING) * phases.n_i

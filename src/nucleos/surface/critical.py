@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit
 from numpy.typing import ArrayLike
 
 from nucleos.errors import InputError
@@ -14,12 +15,12 @@ from nucleos.forces.soundness import saturation_density
 from nucleos.numerics.arrays import Array, at_points
 from nucleos.numerics.compiler import entry_point, kernel
 
-# The coefficients depend much on this choice; with it they are those of the tables of SROEOS.
-FITTED_Y = np.linspace(0.5, 0.0, 101)
+# Gauss's rule in s, where y - y_end goes as s^2. T_c rises from its end as the root of that, and so is smooth in s.
+_S, _WEIGHTS = (0.5 * (x + shift) for x, shift in zip(np.polynomial.legendre.leggauss(24), (1, 0), strict=True))
 
 _BRACKET, _HOTTEST = 8.0, 64.0  # MeV; brackets this wide are tried up to four times any known critical temperature
-_GRAIN = 2.0**-26  # MeV; T_c is rounded to this, so that a table's recipe does not depend on the root finder's steps
-_TOLERANCE = 1e-4 * _GRAIN  # so the rounding seldom depends on them either
+_TOLERANCE = 1e-12  # MeV
+_BISECTIONS = 50  # of y, down to round-off
 _MAX_STEPS = 100  # enough to bisect a bracket down to the tolerance twice over
 # Of n_sat. The first pass spans 0.1 to 0.7, for the critical density is near a third.
 _MIDDLE, _SPACING = 0.4, 0.05
@@ -31,8 +32,7 @@ def critical_temperatures(force: Force, y: ArrayLike) -> Array:
 
     Still hotter matter may be unstable again, where an effective mass grows with the density.
     """
-    root = at_points(_critical_temperatures, 1, compile_force(force), saturation_density(force), y)[0]
-    return np.asarray((root // _GRAIN + 0.5) * _GRAIN)
+    return np.asarray(at_points(_critical_temperatures, 1, compile_force(force), saturation_density(force), y)[0])
 
 
 @kernel
@@ -89,10 +89,28 @@ def _critical_temperatures(functional: Functional, n_sat: Array, y: Array, out: 
             T, before = _spinodal_temperature(functional, n, y[i], T, warm), n
 
 
-def fit_critical_curve(force: Force, t_c: Array, y: Array = FITTED_Y) -> CriticalCurve:
-    """From the critical temperatures at `y`, which starts at 0.5."""
-    found = np.isfinite(t_c)
-    if found.sum() < len(CriticalCurve._fields) or not found[0]:
+@entry_point
+def _last_unstable_y(functional: Functional, n_sat: float) -> float:
+    """The proton fraction at which T_c falls to zero; 0 if even neutron matter has one."""
+    stable, unstable = 0.0, 0.5
+    if not _least_slope(functional, n_sat, stable, 0.0)[0] > 0:
+        return stable
+    for _ in range(_BISECTIONS):
+        y = (stable + unstable) / 2
+        stable, unstable = (y, unstable) if _least_slope(functional, n_sat, y, 0.0)[0] > 0 else (stable, y)
+    return unstable
+
+
+def fit_critical_curve(force: Force) -> CriticalCurve:
+    """The least integral of the squared error, over all y at which there is a critical temperature.
+
+    Its nodes move with the end of that range. With fixed ones, the fit would jump each time that one more came in.
+    """
+    end = _last_unstable_y(compile_force(force), saturation_density(force))
+    y = end + (0.5 - end) * _S**2
+    t_c0, *others = critical_temperatures(force, np.r_[0.5, y])
+    found = np.isfinite(t_c := np.array(others))
+    if found.sum() < len(CriticalCurve._fields) or math.isnan(t_c0):
         raise InputError(f"{force.name} has no liquid-gas transition, and so no nuclei; check its parameters")
-    delta2 = (1 - 2 * y[found]) ** 2
-    return CriticalCurve(float(t_c[0]), *np.polynomial.polynomial.polyfit(delta2, t_c[found] / t_c[0], 3).tolist())
+    delta2, weights = (1 - 2 * y[found]) ** 2, np.sqrt(_S * _WEIGHTS)[found]
+    return CriticalCurve(float(t_c0), *polyfit(delta2, t_c[found] / t_c0, 3, w=weights).tolist())

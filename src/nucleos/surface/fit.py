@@ -14,17 +14,20 @@ from nucleos.forces.soundness import FORCES_KEPT, saturation_density
 from nucleos.matter.drop.cell import critical_temperature
 from nucleos.matter.drop.terms import cold_tension, coolness
 from nucleos.numerics.arrays import Array
-from nucleos.surface.critical import FITTED_Y, critical_temperatures, fit_critical_curve
+from nucleos.surface.critical import critical_temperatures, fit_critical_curve
+from nucleos.surface.fitting import fade_in, least_squares
 from nucleos.surface.tension import TensionMap, tension_map
 from nucleos.units import converting
 
 LOWEST_FITTED_Y = 0.1  # for Woods-Saxon profiles, as in the paper
-_NEGLIGIBLE = 0.01  # of sigma_s. Relative residuals of a smaller sigma would steer the fit to no purpose.
+_SHOWN_Y = np.linspace(0.5, 0.0, 101)  # at which a surface lists T_c
+# Of sigma_s. Relative residuals of a smaller sigma would steer the fit to no purpose. They fade in around this value.
+_NEGLIGIBLE = 0.01
+_BEYOND_T_C = 1.05  # of T_c0; the map reaches so far, to cover the fit of T_c
 _SIZEABLE = 0.3  # of sigma_s; the quality of the fit is quoted where sigma exceeds this
 _START = (3.3, 12.0, 1.5)  # lambda, q and p of a typical force
 # Of lambda, ln(2^(1 + lambda) + q) and p: wide of every force whose fit needs no bounds.
 _BOUNDS = (0.5, -3.0, 0.5), (10.0, 20.0, 5.0)
-_SAME_MINIMUM = 1e-4  # two fits whose costs differ by less than this share are one
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,27 +93,27 @@ def nuclear_surface(model: Model, profile: str | None = None) -> NuclearSurface:
         The paper's fits, and the computed values: sigma in MeV/fm^2 and T_c in MeV.
     """
     force = get_force(model)
-    t_c = critical_temperatures(force, FITTED_Y)
-    return _compute(
-        force, force.default_profile if profile is None else profile, fit_critical_curve(force, t_c), t_c, whole=True
-    )
+    critical, t_c = fit_critical_curve(force), critical_temperatures(force, _SHOWN_Y)
+    surface, computed = _compute(force, force.default_profile if profile is None else profile, critical, whole=True)
+    return NuclearSurface(surface, computed, _SHOWN_Y, t_c, saturation_density(force))
 
 
-def _compute(force: Force, profile: str, critical: CriticalCurve, t_c: Array, whole: bool) -> NuclearSurface:
+def _compute(force: Force, profile: str, critical: CriticalCurve, whole: bool) -> tuple[Surface, TensionMap]:
     """Unless it is to be `whole`, the map leaves out the proton fractions that the fit does."""
     lowest_y = LOWEST_FITTED_Y if profile == "woods-saxon" else 0.0
-    computed = tension_map(force, profile, 1.05 * t_c[0], 0.0 if whole else lowest_y)
+    hottest = _BEYOND_T_C * float(critical_temperatures(force, 0.5))
+    computed = tension_map(force, profile, hottest, 0.0 if whole else lowest_y)
     sigma_s = float(computed.sigma[0, 0])
     if not math.isfinite(sigma_s):
         raise ConvergenceError(f"no surface of cold symmetric matter was found for {force.name}")
 
-    y_i, T, sigma = computed[:3]
-    used = (sigma > _NEGLIGIBLE * sigma_s) & (critical_temperature(critical, y_i) > T) & (y_i > lowest_y - 1e-9)
+    y_i, T, sigma = *computed[:2], computed.sigma / sigma_s
+    weight = fade_in(np.nan_to_num(sigma) / _NEGLIGIBLE - 0.5)
+    used = (weight > 0) & (critical_temperature(critical, y_i) > T) & (y_i > lowest_y - 1e-9)
     if used.sum() < len(_START):
         raise InputError(f"{force.name} has a surface at too few y and T to fit; give it the surface parameters")
-    best = _least_residuals(_Samples(y_i[used], coolness(critical, y_i[used], T[used]), sigma[used] / sigma_s))
-    surface = Surface(Tension(sigma_s, *map(float, best)), critical)
-    return NuclearSurface(surface, computed, FITTED_Y, t_c, saturation_density(force))
+    best = _least_residuals(_Samples(y_i[used], coolness(critical, y_i[used], T[used]), sigma[used], weight[used]))
+    return Surface(Tension(sigma_s, *map(float, best)), critical), computed
 
 
 class _Samples(NamedTuple):
@@ -119,10 +122,11 @@ class _Samples(NamedTuple):
     y: Array
     coolness: Array
     sigma: Array
+    weight: Array
 
     def residuals(self, x: Array) -> Array:
         tension = Tension(1.0, *x)
-        return self.coolness**tension.p * cold_tension(tension, self.y) / self.sigma - 1
+        return self.weight * (self.coolness**tension.p * cold_tension(tension, self.y) / self.sigma - 1)
 
     def jacobian(self, x: Array) -> Array:
         """Written out, for with differences the round-off of sigma would reach the fifth digit of the fit."""
@@ -130,15 +134,11 @@ class _Samples(NamedTuple):
         protons, neutrons = y**-lam, (1 - y) ** -lam
         above, below = 2 * 2**lam + q, protons + q + neutrons
         by_lam = math.log(2) * (above - q) / above + (protons * np.log(y) + neutrons * np.log(1 - y)) / below
-        return ((self.residuals(x) + 1) * np.array([by_lam, 1 / above - 1 / below, np.log(self.coolness)])).T
+        return ((self.residuals(x) + self.weight) * np.array([by_lam, 1 / above - 1 / below, np.log(self.coolness)])).T
 
 
 def _least_residuals(samples: _Samples) -> Array:
-    """lambda, q and p. A free fit suits most forces; one within bounds takes over where that strays.
-
-    It strays where sigma hardly falls with y, and where a step crosses the pole at q = -2^(1 + lambda).
-    """
-    from scipy.optimize import least_squares
+    """lambda, q and p. The fit varies the logarithm of 2^(1 + lambda) + q, so that no step crosses its zero."""
 
     def from_bounded(x: Array) -> Array:
         lam, log_numerator, p = x
@@ -148,15 +148,8 @@ def _least_residuals(samples: _Samples) -> Array:
         chain = np.array([[1, 0, 0], [-2 * 2 ** x[0] * math.log(2), math.exp(x[1]), 0], [0, 0, 1]])
         return samples.jacobian(from_bounded(x)) @ chain
 
-    with np.errstate(over="ignore"):
-        free = least_squares(samples.residuals, _START, samples.jacobian, xtol=1e-12)
-    lam, q, p = free.x
-    usable = free.success and min(lam, 2 * 2**lam + q, p) > 0
-    if usable and q > 0:
-        return free.x
     start = _START[0], math.log(2 * 2 ** _START[0] + _START[1]), _START[2]
-    bounded = least_squares(lambda x: samples.residuals(from_bounded(x)), start, bounded_jacobian, _BOUNDS, xtol=1e-12)
-    return free.x if usable and bounded.cost > (1 - _SAME_MINIMUM) * free.cost else from_bounded(bounded.x)
+    return from_bounded(least_squares(lambda x: samples.residuals(from_bounded(x)), bounded_jacobian, start, _BOUNDS))
 
 
 @lru_cache(FORCES_KEPT)
@@ -166,10 +159,7 @@ def surface_parameters(force: Force, profile: str | None) -> Surface:
         return nuclear_surface(force, profile).parameters
     if force.tension and force.critical:
         return Surface(force.tension, force.critical)
-    t_c = critical_temperatures(force, FITTED_Y)
-    critical = force.critical or fit_critical_curve(force, t_c)
-    return (
-        Surface(force.tension, critical)
-        if force.tension
-        else _compute(force, force.default_profile, critical, t_c, whole=False).parameters
-    )
+    critical = force.critical or fit_critical_curve(force)
+    if force.tension:
+        return Surface(force.tension, critical)
+    return _compute(force, force.default_profile, critical, whole=False)[0]

@@ -25,7 +25,8 @@ _MAX_STRIDE = 0.3
 
 # Gauss's rule in t, with the density going as t^2 from the dilute phase: the gas's sqrt(n) is then smooth.
 _T, _WEIGHTS = (0.5 * (x + shift) for x, shift in zip(np.polynomial.legendre.leggauss(32), (1, 0), strict=True))
-_LOG_ODDS_RANGE, _LOG_ODDS_TOLERANCE = 64.0, 1e-6  # of protons to neutrons
+# Of protons to neutrons. From a bracket this narrow, so many of Newton's steps reach round-off.
+_LOG_ODDS_RANGE, _LOG_ODDS_BRACKET, _LAST_STEPS = 64.0, 0.03, 3
 
 
 class Interface(NamedTuple):
@@ -123,13 +124,17 @@ def woods_saxon_tension(at: Interface, guess: WoodsSaxon) -> tuple[float, WoodsS
 
 @kernel
 def _valley(at: Interface, n: float) -> tuple[float, float]:
-    """The densities n_n and n_p of the least grand potential at the total density n, by bisection."""
-    log_odds, width = 0.0, _LOG_ODDS_RANGE
+    """The densities n_n and n_p of the least grand potential at the total density n."""
+    log_odds, width, steps = 0.0, _LOG_ODDS_RANGE, 0
     n_n = n_p = n / 2
-    while width > _LOG_ODDS_TOLERANCE:
-        slope_n, slope_p = _grand_potential(at, n_n, n_p).gradient
-        width /= 2
-        log_odds += width if slope_p < slope_n else -width
+    while steps < _LAST_STEPS:
+        _, (slope_n, slope_p), ((h_nn, h_np), (_, h_pp)) = _grand_potential(at, n_n, n_p)
+        if width > _LOG_ODDS_BRACKET:
+            width /= 2
+            log_odds += width if slope_p < slope_n else -width
+        else:
+            newton = (slope_n - slope_p) * n / (n_n * n_p * abs(h_nn - 2 * h_np + h_pp))
+            log_odds, steps = log_odds + min(max(newton, -width), width), steps + 1
         n_n = n / (1 + math.exp(log_odds))
         n_p = n_n * math.exp(log_odds)
     return n_n, n_p
