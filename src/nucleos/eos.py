@@ -59,7 +59,8 @@ class EOS:
     surface
         "woods-saxon" or "free", to compute the surface with these profiles even if the force has parameters for it.
     blend, nuclides
-        In place of the paper's blend, and of the default nuclides.
+        In place of the usual blend and nuclides. Those are `Nuclides.default` with the paper's physics, and
+        `Nuclides.extended` with the refined.
 
     Attributes
     ----------
@@ -95,8 +96,8 @@ class EOS:
                 raise InputError(message)
         force = get_force(model)
         refined = force.refined_by_default if refined is None else bool(refined)
-        make = refined_parts if refined else papers_parts
-        parts = make(force, surface, (nuclides or Nuclides.default()) if nse else None, bool(leptons))
+        make, usual = (refined_parts, Nuclides.extended) if refined else (papers_parts, Nuclides.default)
+        parts = make(force, surface, (nuclides or usual()) if nse else None, bool(leptons))
         self.force, self._single_nucleus, self._nse, self._calibration = parts
         self._options = {"nse": bool(nse), "sna": bool(sna), "leptons": bool(leptons), "causal": bool(causal)}
         self._options |= {"refined": refined} if refined or force.refined_by_default else {}

@@ -1,12 +1,13 @@
 """The options that choose an EOS. Every command that builds one takes them all."""
 
+import os
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from nucleos.errors import InputError
+from nucleos.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from nucleos.eos import EOS
@@ -45,9 +46,14 @@ class EOSOptions:
     transition: Annotated[Path | None, Option(metavar="FILE", help="The blend from a transition file of SROEOS.")] = (
         None
     )
-    nuclides: Annotated[Path | None, Option(metavar="FILE", help="The nuclides in NSE: names, or SROEOS's list.")] = (
-        None
-    )
+    nuclides: Annotated[
+        Path | None,
+        Option(
+            metavar="default|extended|FILE",
+            help="The nuclides in NSE: one of our two lists, a file of names, or SROEOS's list.  "
+            "[default: extended, out to the drip line, for the refined physics]",
+        ),
+    ] = None
     nuclear_data: Annotated[
         tuple[Path, Path] | None,
         Option(metavar="ISOTOPES PARTITION", help="SROEOS's data files for those nuclides, in place of ours."),
@@ -113,6 +119,17 @@ class EOSOptions:
             if self.nuclear_data:
                 raise InputError("--nuclear-data needs the list of nuclides too; add --nuclides FILE")
             return None
+        lists = {"default": Nuclides.default, "extended": Nuclides.extended}
+        if (word := str(self.nuclides).lower()) in lists and not self.nuclides.is_file():
+            if self.nuclear_data:
+                raise InputError(
+                    f"--nuclides {word} has our own data; leave out --nuclear-data, or give a file of names"
+                )
+            return lists[word]()
+        if word.isalpha() and not os.path.exists(self.nuclides):  # noqa: PTH110 (Path's raises on a long name)
+            raise InputError(
+                f"--nuclides {self.nuclides} is neither a list of ours nor a file; {suggestion(word, lists)}"
+            )
         if self.nuclear_data:
             return Nuclides.from_sroeos(self.nuclides, *self.nuclear_data)
         return Nuclides.extended().select(read_names(self.nuclides))
