@@ -88,7 +88,7 @@ def fit_relativistic(like: Model, *, name: str = "fit", **targets: float) -> Rel
     """A relativistic force with its isovector couplings retuned to a given symmetry energy and slope.
 
     `g_rho` changes, and with it `a_rho` if the couplings depend on the density, or else the first of `b`, which couples
-    omega to rho. Where that would be so negative that dense matter had no solution, it is zero and `a_rho` serves.
+    omega to rho. Where that would turn negative, it is zero and `a_rho` serves.
     Symmetric matter stays as it is.
 
     Parameters

@@ -8,33 +8,28 @@ import numpy as np
 from nucleos.errors import InputError
 from nucleos.forces.forms.relativistic import RelativisticForce
 from nucleos.forces.parameters import matter_parameters
-from nucleos.forces.soundness import breakdowns
 from nucleos.numerics.arrays import Array
 
 _MAX_STEPS = 20
-_TOLERANCE = 1e-7  # MeV
+_TOLERANCE = 1e-10  # MeV; a hundred times the round-off of L
+_ROUND_OFF = 1e-9  # of b_1
 _NUDGE = 1e-3  # of both unknowns, which are of order one
 
 
 def retune_isovector(like: RelativisticForce, e_sym: float | None, l_sym: float | None) -> RelativisticForce:
     """g_rho changes, and with it b_1 or a_rho. None keeps a value.
 
-    A steep symmetry energy needs a negative b_1, with which the rho's mass may vanish in dense matter.
-    Then a_rho serves.
+    A steep symmetry energy would need a negative b_1, with which the rho's mass may vanish in dense matter. So b_1
+    stops at zero, or at the force's own if that is lower, and a_rho goes on from there without a jump.
     """
     start = matter_parameters(like)
     wanted = np.array([start.e_sym if e_sym is None else e_sym, start.l_sym if l_sym is None else l_sym])
     if not like.is_density_dependent:
-        force = _solve(like, "b", wanted)
-        if force.b[0] >= min(like.b[0], 0.0) or _reach(force) >= _reach(like):
+        force, least = _solve(like, "b", wanted), min(like.b[0], 0.0)
+        if force.b[0] > least - _ROUND_OFF:
             return force
-        like = replace(like, n_ref=start.n_sat, b=(0.0, *like.b[1:]))
+        like = replace(like, n_ref=start.n_sat, b=(least, *like.b[1:]))
     return _solve(like, "a_rho", wanted)
-
-
-def _reach(force: RelativisticForce) -> float:
-    _, end = breakdowns(force, force.hottest)
-    return end.density if end else math.inf
 
 
 def _solve(like: RelativisticForce, slope_key: str, wanted: Array) -> RelativisticForce:
