@@ -40,7 +40,7 @@ def refined_parts(force: Force, profile: str | None, nuclides: Nuclides | None, 
     from nucleos.surface.refined import refined_surface
 
     if not force.is_relativistic:
-        force = replace(force, masses=Masses(), fixed_mass_number=None)
+        force = replace(force, masses=Masses(), fixed_mass_number=None, abrupt_melting=False)
     surface = refined_surface(force, profile or "free")
     drop = refined_single_nucleus(force, surface.functional, surface.critical, surface.calibration.nuclear)
     nse = None if nuclides is None else refined_nse(nuclides, surface.functional, saturation_density(force))

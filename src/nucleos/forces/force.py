@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
 from numbers import Real
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -75,6 +75,7 @@ class _SurfaceOwner(NamedTuple):
 
 
 FORMS: dict[str, type["Force"]] = {}
+F = TypeVar("F", bound="Force")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +99,10 @@ class Force:
         The rest masses, in MeV.
     fixed_mass_number
         If set, the A of the nuclei's translational energy, as in Lattimer & Swesty 1991.
+    abrupt_melting
+        Whether the paper's drop holds down to A = 16 however large the cold nucleus, as for the surfaces of published
+        tables. With a softer symmetry energy than SLy4's, the heat capacity then turns negative. It is dropped with
+        the `tension`.
     """
 
     refined_by_default: ClassVar[bool] = False
@@ -110,6 +115,7 @@ class Force:
     critical: CriticalCurve | None = None
     masses: Masses = Masses()  # noqa: RUF009
     fixed_mass_number: float | None = None
+    abrupt_melting: bool = False
     _surface_owner: _SurfaceOwner | None = field(default=None, repr=False, compare=False)
 
     def __init_subclass__(cls, form: str | None = None) -> None:
@@ -138,6 +144,8 @@ class Force:
                 raise InputError(f"{self.name}: {'lambda' if name == 'lam' else name} = {number} must be positive")
         if self.tension and not 2 * 2**self.tension.lam + self.tension.q > 0:
             raise InputError(f"{self.name}: q = {self.tension.q} makes the surface tension negative; raise it")
+        if not isinstance(self.abrupt_melting, bool):
+            raise InputError(f"{self.name}: abrupt_melting must be true or false, not {self.abrupt_melting!r:.40}")
         self._drop_stale_surface()
 
     def potential(self, n_n: Expr, n_p: Expr) -> Expr:
@@ -235,6 +243,7 @@ class Force:
             object.__setattr__(self, "critical", None)
         if self.tension is owner.tension and self._has_gradient_terms():
             object.__setattr__(self, "tension", None)
+            object.__setattr__(self, "abrupt_melting", self.abrupt_melting and owner.tension is None)
         elif self.tension is owner.tension is not None:
             log.warning("%s has no gradient terms, so it keeps the surface tension of its old parameters.", self.name)
 
@@ -243,3 +252,8 @@ def with_surface(force: Force, tension: Tension | None, critical: CriticalCurve 
     """The force with a surface that belongs to its present parameters, and goes when they change."""
     owner = _SurfaceOwner(tuple(force.parameters().items()), tension, critical)
     return replace(force, tension=tension, critical=critical, _surface_owner=owner)
+
+
+def without_surface(force: F) -> F:
+    """The force with a surface that is yet to be computed."""
+    return replace(force, tension=None, critical=None, abrupt_melting=False)

@@ -51,6 +51,7 @@ def force_from_namelist(text: str, default_name: str) -> Skyrme:
         common["fixed_mass_number"] = file.number("a00", 60.0)
     if not file.flag("fit_surface", True):
         common["tension"] = Tension(*map(file.number, _TENSION))
+        common["abrupt_melting"] = True  # as in the tables that such files describe
     if not file.flag("fit_temperature", True):
         common["critical"] = CriticalCurve(file.number("t_crit"), *file.numbers("t_crit_coeffs", 4))
 

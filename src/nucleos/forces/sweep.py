@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from nucleos.errors import InputError, suggestion
 from nucleos.forces.catalogue import Model, file_settings, get_force
 from nucleos.forces.fit import FITTED, RETUNED, UNITS, fit_force
-from nucleos.forces.force import Force
+from nucleos.forces.force import Force, without_surface
 from nucleos.forces.toml_file import force_from_settings
 from nucleos.fortran import fortran_float
 from nucleos.limits import Range
@@ -35,7 +35,7 @@ class Member(NamedTuple):
             force = replace(self.model, **self.values)  # type: ignore[arg-type]
         else:
             force = force_from_settings(file_settings(self.model) | self.values)
-        return replace(force, name=self.name, tension=None, critical=None)
+        return replace(without_surface(force), name=self.name)
 
 
 def parse_sweep(words: Sequence[str]) -> dict[str, list[float]]:

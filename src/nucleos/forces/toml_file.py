@@ -73,7 +73,7 @@ def force_from_settings(settings: Settings) -> Force:
     _check_keys(settings, required, (*optional, *_COMMON))
 
     surface, masses = _table(settings, "surface"), _table(settings, "masses")
-    _check_keys(surface, (), (*_TENSION, *CriticalCurve._fields), " in [surface]")
+    _check_keys(surface, (), (*_TENSION, *CriticalCurve._fields, "abrupt_melting"), " in [surface]")
     _check_keys(masses, (), Masses._fields, " in [masses]")
     tension, critical = _all_or_none(surface, _TENSION), _all_or_none(surface, CriticalCurve._fields)
     force = make(
@@ -86,6 +86,7 @@ def force_from_settings(settings: Settings) -> Force:
         reference=_text(settings, "reference"),
         masses=Masses(**{key: _number(key, value) for key, value in masses.items()}),
         fixed_mass_number=_parameter(settings, "fixed_mass_number") if "fixed_mass_number" in settings else None,
+        abrupt_melting=surface.get("abrupt_melting", False),
     )
     return with_surface(force, Tension(*tension) if tension else None, CriticalCurve(*critical) if critical else None)
 
@@ -154,8 +155,9 @@ def force_settings(force: Force) -> Settings:
         settings["fixed_mass_number"] = force.fixed_mass_number
     if force.masses != Masses():
         settings["masses"] = force.masses._asdict()
-    surface = dict(zip(_TENSION, force.tension or (), strict=False))
-    if surface := surface | (force.critical._asdict() if force.critical else {}):
+    surface: Settings = dict(zip(_TENSION, force.tension or (), strict=False))
+    surface |= force.critical._asdict() if force.critical else {}
+    if surface := surface | ({"abrupt_melting": True} if force.abrupt_melting else {}):
         settings["surface"] = surface
     return settings
 

@@ -22,7 +22,7 @@ from nucleos.matter.component import (
     thermodynamics,
 )
 from nucleos.matter.composition import CompositionTuple
-from nucleos.matter.drop.additions import MeltingRule, melting_for
+from nucleos.matter.drop.additions import ABRUPT, MeltingRule
 from nucleos.matter.drop.cell import Configuration, DropModel, Nucleus, nucleus
 from nucleos.matter.drop.descent import DISSOLVED, LEAST_HEAVY_VOLUME, MINIMUM, STALLED, Descent
 from nucleos.matter.drop.paper import PaperDrop
@@ -103,7 +103,7 @@ def papers_single_nucleus(force: Force, surface: Surface | None, debye: bool = F
         float(force.fixed_mass_number or 0),
         float(force.fixed_mass_number is not None),
         DEBYE_ONSET if debye else math.inf,
-        melting_for(surface) if surface.critical.t_c0 else MeltingRule(),
+        ABRUPT if force.abrupt_melting else MeltingRule(),
     )
     return SingleNucleus(Phases(drop, PaperGas.of(dense, end), force.has_transition), _solve_papers, end)
 

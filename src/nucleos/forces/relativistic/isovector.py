@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nucleos.errors import InputError
+from nucleos.forces.force import without_surface
 from nucleos.forces.forms.relativistic import RelativisticForce
 from nucleos.forces.parameters import matter_parameters
 from nucleos.numerics.arrays import Array
@@ -37,7 +38,7 @@ def _solve(like: RelativisticForce, slope_key: str, wanted: Array) -> Relativist
 
     def tuned(x: Array) -> RelativisticForce:
         slope = like.a_rho + x[1] if slope_key == "a_rho" else (like.b[0] + x[1], *like.b[1:])
-        return replace(like, g_rho=like.g_rho / math.sqrt(x[0]), tension=None, critical=None, **{slope_key: slope})  # type: ignore[arg-type]
+        return replace(without_surface(like), g_rho=like.g_rho / math.sqrt(x[0]), **{slope_key: slope})  # type: ignore[arg-type]
 
     def symmetry(force: RelativisticForce) -> Array:
         found = matter_parameters(force)

@@ -9,19 +9,13 @@ smoothly beyond them in such a way that the branch does cross uniform matter.
 
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from nucleos.forces.force import Surface
 from nucleos.matter.drop.cell import Cell, critical_temperature
 from nucleos.matter.drop.terms import (
     ColdNucleus,
-    cold_tension,
     crowding,
-    mass_number,
     moving_mass_number,
     surface_and_coulomb,
     translation,
-    virial_radius,
 )
 from nucleos.matter.translation import agitation
 from nucleos.numerics.compiler import kernel
@@ -43,63 +37,54 @@ _FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
 _NUCLEUS_BARRIER = 2.0  # per bound nucleon: like the surface energy that a fragment escapes
 _MIXTURE_BARRIER = 4.0  # per baryon: ample against the 0.05 MeV that a fluctuation can gain
 
-# The curvature of the continuation below the lightest nucleus takes heat capacity away in proportion to the amount
-# of nuclei. So it is gentle for pasta, and steep only for nuclei that fill little volume.
-_SPARSE_CURVATURE, _SPARSE = 50.0, 0.025  # added to the surface's where u is below about the second number
-
-# A large nucleus becomes the lightest only at a small g, and so abruptly. Below these g, of lone nuclei, that can make
-# the heat capacity negative, as it does for published Skyrme forces with a soft symmetry energy.
-_ABRUPT, _TYPICAL_Y, _TYPICAL_DENSITY = 0.283, 0.25, 0.13  # for nuclei of this y_i and n_i
-# The same for the most neutron-rich, if they melt in matter so cold that it holds little heat. Below the first g a
-# higher T_c is cure enough; above it they would then melt while they still fill most of the volume.
-_ABRUPT_AT_THE_BOUND = 0.528, 0.585
-_LOW_MELTING = 0.3  # of T_c0
+_TRANSLATION_CURVATURE = 5.0  # of the continuation, over p T h / A; twice that of the paper's term, so that F turns up
+_SPARSE = 0.025  # u; nuclei that fill less hold so few of the baryons that a steep continuation costs little heat
+_NONE = 1e-100  # MeV
 
 
 class MeltingRule(NamedTuple):
-    """How the nuclei of one force melt. The defaults leave the paper's drop as it is down to the lightest nucleus."""
+    """How nuclei stop shrinking as they melt. No constant depends on the force, so results are smooth in it.
 
-    least_share: float = 0.0
-    """The share of its cold A that a nucleus keeps, besides the lightest nucleus."""
-    surface_curvature: float = 0.2
-    """Of the continuation, over the surface and Coulomb energy."""
-    translation_curvature: float = 5.0
-    """The same over p T h / A. That of the paper's own term is 2.5."""
-    lowest_t_c: float = 1e-100
-    """In MeV. A T_c below twice this is raised, so that it tends to this in place of zero."""
+    The continuation must curve upward for the branch to cross uniform matter. A curvature C per nucleon takes the heat
+    capacity 4 C / (T_c g^2) away, where g is that at which the nucleus is held. Each default bounds a part of that.
+    """
+
+    floor: float = 1.1
+    """In MeV, added to T_c g^2. A third of pasta's nucleons feel a C of up to 0.7 MeV, so at most 0.85 k_B is lost."""
+    lowest_t_c: float = 4.5
+    """In MeV. A T_c below twice this is raised towards it; colder matter is degenerate, and holds under 0.6 k_B."""
+    surface_curvature: float = 0.5
+    """Over the surface and Coulomb energy. It is the least with which that energy never turns negative, for p = 3/2."""
+    sparse_curvature: float = 15.0
+    """Added for sparse nuclei. With half of it some outlast T_c, and with three times as much heat runs short."""
 
 
-def melting_for(surface: Surface) -> MeltingRule:
-    """Gentler than the default for the forces whose tension stays high in neutron-rich matter."""
+ABRUPT = MeltingRule(floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, sparse_curvature=50.0)
+"""The paper's drop down to the lightest nucleus, for a force that declares `abrupt_melting`."""
 
-    def g_lightest(y: float) -> float:
-        radius = virial_radius(cold_tension(surface.tension, y), _TYPICAL_DENSITY * y, 1.0)
-        return (LIGHTEST_NUCLEUS / mass_number(_TYPICAL_DENSITY, radius)) ** (1 / surface.tension.p)
 
-    y, t_c0 = np.linspace(FEWEST_PROTONS, 0.5, 431), surface.critical.t_c0
-    t_c = critical_temperature(surface.critical, y)
-    bound = np.argmax(t_c >= LOWEST_CRITICAL_TEMPERATURE * t_c0)
-    g_bound = g_lightest(y[bound]) if t_c[bound] < _LOW_MELTING * t_c0 else 1.0
-    if g_lightest(_TYPICAL_Y) < _ABRUPT or _ABRUPT_AT_THE_BOUND[0] < g_bound < _ABRUPT_AT_THE_BOUND[1]:
-        return MeltingRule(
-            least_share=0.3, surface_curvature=0.5, translation_curvature=2.5, lowest_t_c=_LOW_MELTING * t_c0
-        )
-    if g_bound <= _ABRUPT_AT_THE_BOUND[0]:
-        return MeltingRule(lowest_t_c=_LOW_MELTING * t_c0)
-    return MeltingRule()
+@kernel
+def melting_point(rule: MeltingRule, t_c: Expr, lack: Expr, cold_mass_number: Expr, p: Expr) -> tuple[Expr, Expr]:
+    """The raised T_c, and the g at which a nucleus is held: equation :eq:`drop-hold` of the manual.
+
+    `lack` is the positive part of twice the lowest T_c, less T_c.
+    """
+    raised = t_c + lack**2 / (4 * rule.lowest_t_c)
+    return raised, ((LIGHTEST_NUCLEUS / cold_mass_number) ** (2 / p) + rule.floor / raised) ** 0.5
 
 
 def melting(model: "PaperDrop", cell: Cell, cold: ColdNucleus) -> tuple[Expr, Expr]:
-    """ln h, and how far the nucleus has melted beyond the lightest, at which h is held."""
-    p, t_c, lowest = model.tension.p, critical_temperature(model.critical, cell.y_i), model.melting.lowest_t_c
-    g = intermediate(1 - (cell.T / (t_c + positive_part(2 * lowest - t_c) ** 2 / (4 * lowest))) ** 2)
-    g_lightest = (LIGHTEST_NUCLEUS / cold.mass_number + model.melting.least_share) ** (1 / p)
-    beyond = positive_part(1 - g / g_lightest)
-    return intermediate(p * log(g + g_lightest * beyond)), beyond
+    """ln h, and how far the nucleus has melted beyond the g at which h is held."""
+    rule, p, t_c = model.melting, model.tension.p, intermediate(critical_temperature(model.critical, cell.y_i))
+    lack = positive_part(2 * rule.lowest_t_c - t_c)
+    t_c, g_held = map(intermediate, melting_point(rule, t_c, lack, cold.mass_number, p))
+    g = intermediate(1 - (cell.T / t_c) ** 2)
+    beyond = positive_part(1 - g / g_held)
+    return intermediate(p * log(g + g_held * beyond)), beyond
 
 
 def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, log_h: Expr, beyond: Expr) -> Expr:
-    """Past the lightest nucleus, A stays and F follows a parabola in g. Per nucleon of a nucleus, over 1 - u.
+    """Once the nucleus is held, A stays and F follows a parabola in g. Per nucleon of a nucleus, over 1 - u.
 
     Equation :eq:`drop-parabola` starts with the slope of the paper's terms in ln h. In place of T it takes a measure
     of the motion that levels off in a lattice, so that it leaves no entropy at T = 0.
@@ -108,8 +93,10 @@ def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, log_h: Expr,
     z = crowding(model, cell, moving_mass_number(model, cold, log_h))
     thermal = intermediate(cell.T * agitation(z, model.debye_onset) / cold.mass_number)
     moving = model.is_fixed * translation(model, cell, cold, log_h) - (1 - model.is_fixed) * 5 * thermal / 2
-    curvature = (model.melting.surface_curvature + _SPARSE_CURVATURE * exp(-cell.u / _SPARSE)) * finite_size
-    curvature += model.melting.translation_curvature * p * thermal
+    curvature = (
+        model.melting.surface_curvature + model.melting.sparse_curvature * exp(-cell.u / _SPARSE)
+    ) * finite_size
+    curvature += _TRANSLATION_CURVATURE * p * thermal
     parabola = beyond * (curvature * beyond / 2 - p * (2 * finite_size / 3 + moving))
     return parabola + _NUCLEUS_BARRIER * barrier(LIGHTEST_NUCLEUS / cold.mass_number)
 

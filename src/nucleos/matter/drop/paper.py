@@ -7,7 +7,7 @@ from nucleos.constants import HBAR_C
 from nucleos.forces.force import CriticalCurve, Tension
 from nucleos.matter.component import Construction, Node
 from nucleos.matter.drop import additions, terms
-from nucleos.matter.drop.additions import LIGHTEST_NUCLEUS, MeltingRule, bounds
+from nucleos.matter.drop.additions import MeltingRule, bounds, melting_point
 from nucleos.matter.drop.cell import Cell, Configuration, Nucleus, critical_temperature, shape
 from nucleos.matter.drop.terms import cold_tension, mass_number, virial_radius
 from nucleos.matter.gas.paper import PaperGas
@@ -15,6 +15,7 @@ from nucleos.matter.gas.species import Amounts
 from nucleos.numerics.formula import Expr
 
 _CONTINUED, _DEBYE = int(Construction.DROP_CONTINUED), int(Construction.DEBYE_LATTICE)
+_UNFELT = 1e-3  # a raised T_c that moves g by less, as it does in cold matter, sets no flag
 
 
 class PaperDrop(NamedTuple):
@@ -52,11 +53,12 @@ class PaperDrop(NamedTuple):
         _, x_heavy, n_i, y_i = configuration
         u, n_o = x_heavy / (n_i * node.volume), sum(x) / (node.volume - x_heavy / n_i)
         r = virial_radius(cold_tension(self.tension, y_i), n_i * y_i, shape(u).value)
-        cold, t_c, lowest = mass_number(n_i, r), critical_temperature(self.critical, y_i), self.melting.lowest_t_c
-        raised = max(2 * lowest - t_c, 0.0) ** 2 / (4 * lowest)
-        melted = cold * max(1 - (node.T / (t_c + raised)) ** 2, 0.0) ** self.tension.p
-        A = max(melted, LIGHTEST_NUCLEUS + self.melting.least_share * cold)
-        continued = melted < A or raised > 0 or max(bounds(self, n_i, y_i, u, n_o)) > 1
+        cold, t_c = mass_number(n_i, r), critical_temperature(self.critical, y_i)
+        lack = max(2 * self.melting.lowest_t_c - t_c, 0.0)
+        raised, g_held = melting_point(self.melting, t_c, lack, cold, self.tension.p)
+        g, papers_g = 1 - (node.T / raised) ** 2, 1 - (node.T / t_c) ** 2
+        A = cold * max(g, g_held) ** self.tension.p
+        continued = g < g_held or g > papers_g + _UNFELT or max(bounds(self, n_i, y_i, u, n_o)) > 1
         moving = self.fixed_mass_number if self.is_fixed else A
         quantum = (self.gas.functional.masses.neutron * node.T / (2 * math.pi * HBAR_C**2)) ** 1.5
         z = math.log(u * (1 - u) * n_i / (moving**2.5 * quantum))
