@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import nucleos
 from nucleos.constants import NEUTRON_MASS
-from nucleos.matter.first_law import AtYe, across_planes, along_axis
 from nucleos.tables.check import audit
+from nucleos.tables.first_law import AtYe, across_planes, along_axis
 from nucleos.tables.planes import Planes
 
 

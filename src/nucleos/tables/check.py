@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from nucleos.constants import NEUTRON_MASS
 from nucleos.limits import thread_count
 from nucleos.matter.component import Construction, Phase
-from nucleos.matter.first_law import AtYe, across_planes, along_axis
 from nucleos.numerics.arrays import Array
 from nucleos.tables.build import keep_freed_memory
+from nucleos.tables.first_law import AtYe, across_planes, along_axis
 from nucleos.tables.leptons import has_leptons, plane_with_leptons
 from nucleos.tables.planes import BYTES_A_NODE, USUAL_PRECISION, Plane, Planes, energy_grain
 from nucleos.tables.report import Finding, Report, Test, least_finite

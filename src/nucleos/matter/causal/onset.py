@@ -1,7 +1,6 @@
 """Where a causal end begins: as late as the model allows, at each proton fraction and temperature."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,6 @@ from nucleos.errors import InputError, NucleosError
 from nucleos.matter.causal.continuation import COLD, COLD_WIDTH, NEUTRON_MATTER, CausalEnd, Original
 from nucleos.matter.causal.surfaces import LATTICE_WARMTH, LATTICE_Y, LatticeSpline, temperature
 from nucleos.matter.component import Component, Nodes
-from nucleos.matter.first_law import AtYe, across_planes
-from nucleos.matter.leptons import with_leptons
 from nucleos.numerics.arrays import Array
 
 NEAR_LIGHT = 0.95  # the baryons' c_s^2 at the onset. With leptons, in beta equilibrium, that is about 0.9.
@@ -23,6 +20,12 @@ FINAL_CS2 = 0.9  # far above it
 # A model that is about to turn unstable is left where its isothermal c_s^2 has fallen to this share of its peak. Cold
 # matter goes on at that speed; hot matter recovers at once, so it can wait longer.
 SOFTENED_COLD, SOFTENED_HOT = 0.5, 0.3
+# That share rises to 1 as the peak of c_s^2 goes from these values to NEAR_LIGHT, so that one kind of onset runs into
+# the other. The cold onset also sets the final sound speed, and so takes a longer way.
+_NEARING_COLD, _NEARING_HOT = 0.7, FINAL_CS2
+# The sharpest downward bend of the cold onset's ln n, or of the final c_s^2, as a second difference in y on the lattice. Far
+# above the onset, a sharper one makes mu_nu rise and fall again within one step of a coarse table.
+_SHARPEST_BEND = 0.02
 _THINNEST = 0.25  # of n_sat; a growing effective mass makes hot neutron matter unstable even below saturation
 _FASTEST = 0.985  # the c_s^2 that sampled points may reach; the rest is room for those between
 _KEPT = 0.97  # the share of its c_s^2 that cold matter keeps; the rest is room for the errors of the splines
@@ -40,11 +43,6 @@ _REACH = 0.7  # and within this share of its room
 _COLD_RETREAT, _THERMAL_RETREAT = 0.03, 0.1  # by which an onset moves down where the continuation fails
 _TRIED = np.array([-0.01, 1e-4, 0.015, 0.04, 0.08, 0.14, 0.22, 0.35, 0.55, 0.9, 1.6, 5.0])  # from each onset
 _LUKEWARM = np.array([2.0, 6.0, 12.0])  # MeV; tried too, since a diverging effective mass makes such matter hot
-
-# The nodes of the coarse grid at which a continuation may act. Below 10 MeV such matter is as good as cold.
-_COARSE_N, _COARSE_T = np.logspace(-1.4, 0.8, 23), np.r_[COLD, np.logspace(1.0, 2.4, 15)]
-_COARSE_Y = np.linspace(0.005, 0.655, 14)
-_GENTLER = 0.7 ** np.arange(1, 7)  # the shares of their steepness in y that are tried for onsets and sound speeds
 
 
 class Speeds(NamedTuple):
@@ -100,7 +98,7 @@ def _crossing(log_n: Array, values: Array, k: int, level: float) -> float:
     return float(log_n[k - 1] + (log_n[k] - log_n[k - 1]) * (level - values[k - 1]) / (values[k] - values[k - 1]))
 
 
-def _latest_onset(log_n: Array, adiabatic: Array, isothermal: Array, softened: float) -> float:
+def _latest_onset(log_n: Array, adiabatic: Array, isothermal: Array, softened: float, nearing: float) -> float:
     """Along one isotherm: where sound nears light, or else where the model softens towards an instability."""
     sound = isothermal > -_FLAT
     end = len(log_n) if sound.all() else int(sound.argmin())
@@ -108,31 +106,44 @@ def _latest_onset(log_n: Array, adiabatic: Array, isothermal: Array, softened: f
         return _crossing(log_n, adiabatic, fast[0], NEAR_LIGHT) if fast[0] else float(log_n[0])
     if end == 0:
         return float(log_n[0])
-    level = softened * isothermal[:end].max()
+    level = np.interp(adiabatic[:end].max(), (nearing, NEAR_LIGHT), (softened, 1.0)) * isothermal[:end].max()
     last = np.flatnonzero(isothermal[:end] >= level)[-1]
-    if end == len(log_n) or np.isnan(isothermal[min(last + 1, end)]):
+    if last == len(log_n) - 1 or np.isnan(isothermal[last + 1]):
         return float(log_n[end - 1])
     return _crossing(log_n, isothermal, last + 1, level)
 
 
-def _gentle(values: Array, steepest_in_y: float = _STEEPEST_IN_Y) -> Array:
+def _rounded(values: Array) -> Array:
+    """The highest values, not above these, that bend down in y no more sharply than is allowed.
+
+    With a parabola added that is their convex hull, which is the lowest of all chords.
+    """
+    i = np.arange(len(values))[:, None]
+    parabola, left, right = _SHARPEST_BEND * i**2 / 2, i[:, None, None], i[:, None]
+    lifted = values + parabola
+    chords = lifted[:, None, None] + (lifted[:, None] - lifted[:, None, None]) * (i - left) / np.maximum(
+        right - left, 1
+    )
+    return np.minimum(np.where((left <= i) & (i <= right), chords, np.inf).min(axis=(0, 1)) - parabola, values)
+
+
+def _gentle(values: Array) -> Array:
     """The highest values, not above these, that change by no more than is allowed from one y or T to the next."""
-    for steepest in (steepest_in_y, _STEEPEST_IN_T):
+    for steepest in (_STEEPEST_IN_Y, _STEEPEST_IN_T):
         i = np.arange(len(values))
         values = (values + steepest * abs(i[:, None] - i)[..., None]).min(axis=1).T
     return values
 
 
 def _final_speeds(log_n: Array, model: Speeds, log_onset: Array) -> Array:
-    """At each y, the c_s^2 that cold matter had at its onset; never above what a stable model has later."""
-    cs2 = []
-    for adiabatic, isothermal, start in zip(model.adiabatic[:, 0], model.isothermal[:, 0], log_onset, strict=True):
-        known = np.isfinite(adiabatic)
-        had = np.interp(start, log_n[known], adiabatic[known])
-        if (isothermal > -_FLAT).all():
-            had = adiabatic[log_n > start].min(initial=had)
-        cs2.append(min(FINAL_CS2, _KEPT * had))
-    return np.array(cs2)
+    """A column with the c_s^2 that cold matter of each y had at its onset, with its corners rounded."""
+    had = [
+        np.interp(start, log_n[known], adiabatic[known])
+        for adiabatic, known, start in zip(
+            model.adiabatic[:, 0], np.isfinite(model.adiabatic[:, 0]), log_onset, strict=True
+        )
+    ]
+    return _rounded(np.minimum(FINAL_CS2, _KEPT * np.array(had))[:, None])
 
 
 def _failures(end: CausalEnd) -> NDArray[np.bool_]:
@@ -153,18 +164,9 @@ def _latest_onsets(log_n: Array, model: Speeds, ends: Array) -> Array:
     """A row for each y, with a column for cold matter and then one for the thermal part at each T of the lattice."""
     latest = np.empty(model.adiabatic.shape[:2])
     for j, i in np.ndindex(latest.shape):
-        softened = SOFTENED_HOT if i else SOFTENED_COLD
-        latest[j, i] = _latest_onset(log_n[i], model.adiabatic[j, i], model.isothermal[j, i], softened)
+        shares = (SOFTENED_HOT, _NEARING_HOT) if i else (SOFTENED_COLD, _NEARING_COLD)
+        latest[j, i] = _latest_onset(log_n[i], model.adiabatic[j, i], model.isothermal[j, i], *shares)
     return np.c_[np.minimum(latest[:, :1], ends - _COLD_ROOM), np.minimum(latest, ends - _THERMAL_ROOM)]
-
-
-def _wavers(end: CausalEnd) -> bool:
-    """Whether mu_nu turns so quickly in y that the first law could not be told from the coarse table."""
-    n, T = _COARSE_N[_COARSE_N > math.exp(end.log_onset.least)], _COARSE_T[_COARSE_T <= end.original.hottest]
-    y, T, n = np.meshgrid(_COARSE_Y, T, n, indexing="ij")
-    t = with_leptons(end)(Nodes(n.ravel(), T.ravel(), y.ravel())).thermo
-    free_energy, mu_nu = t.free_energy.reshape(n.shape), (t.mu_p + t.mu_e - t.mu_n).reshape(n.shape)
-    return any(step.off.any() for step in across_planes(map(AtYe, _COARSE_Y, free_energy, mu_nu, np.zeros_like(n))))
 
 
 class _Search(NamedTuple):
@@ -179,13 +181,11 @@ class _Search(NamedTuple):
         last = np.where(answered, self.log_n[-1], self.log_n[-1, 0]).max(axis=-1)
         return _gentle(np.where(answered.all(axis=-1), self.log_n[-1, -1] + _WIDEST / _REACH, last))
 
-    def continuation(self, onsets: Array, ends: Array, steepness: float) -> CausalEnd:
-        """From `onsets`, which it lowers in place until they change with y by this share of what is allowed."""
-        onsets[:, :1] = _gentle(onsets[:, :1], steepness * _STEEPEST_IN_Y)
-        thermal = _gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:], steepness * _STEEPEST_IN_Y)
-        onsets[:, 1:] = thermal = thermal.clip(min=self.log_n[:, 0])
-        cs2 = _final_speeds(self.log_n[0], self.model, onsets[:, 0])[:, None]
-        cs2 = _gentle(cs2, steepness * abs(np.diff(cs2, axis=0)).max()) if steepness < 1 else cs2
+    def continuation(self, onsets: Array, ends: Array) -> CausalEnd:
+        """From `onsets`, which it lowers in place until they change gently."""
+        onsets[:, :1] = _rounded(_gentle(onsets[:, :1]))
+        onsets[:, 1:] = thermal = _gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:]).clip(min=self.log_n[:, 0])
+        cs2 = _final_speeds(self.log_n[0], self.model, onsets[:, 0])
         cold, speeds = (LatticeSpline(np.broadcast_to(values, thermal.shape)) for values in (onsets[:, :1], cs2))
         width = LatticeSpline(np.minimum(_WIDEST, _REACH * (ends - thermal)))
         gamma, matched = 1 / 3 if self.original.is_relativistic else 2 / 3, CausalEnd.match(self.original.uniform, cold)
@@ -198,14 +198,14 @@ class _Search(NamedTuple):
         onsets = _latest_onsets(self.log_n, self.model, ends)
         if (sound == answered).all() or onsets[:, 0].min() <= self.log_n[0, 0]:
             return ends
-        densest = _speeds(self.continuation(onsets, ends, 1.0), np.array(limits.DENSITY.high), np.zeros(1), LATTICE_Y)
+        densest = _speeds(self.continuation(onsets, ends), np.array(limits.DENSITY.high), np.zeros(1), LATTICE_Y)
         return ends if (densest.alphas < _CONDENSED).all() else self.ends(sound)
 
-    def latest(self, ends: Array, steepness: float) -> CausalEnd:
+    def latest(self, ends: Array) -> CausalEnd:
         """The onsets retreat from the latest until the continuation is sound."""
         onsets, lowest = _latest_onsets(self.log_n, self.model, ends), self.log_n[:, 0]
         while onsets[:, 0].min() > lowest[0]:
-            failed = _failures(end := self.continuation(onsets, ends, steepness))
+            failed = _failures(end := self.continuation(onsets, ends))
             if not failed.any():
                 return end
             if not (failed[:, 1:] & (onsets[:, 1:] > lowest)).any():
@@ -229,10 +229,4 @@ def find_causal_end(original: Original, name: str) -> CausalEnd | None:
         return None
 
     search = _Search(original, name, log_n, model)
-    ends = search.reachable_ends()
-    if _wavers(steepest := search.latest(ends, 1.0)):
-        for steepness in _GENTLER:
-            with suppress(InputError):
-                if not _wavers(end := search.latest(ends, steepness)):
-                    return end
-    return steepest
+    return search.latest(search.reachable_ends())

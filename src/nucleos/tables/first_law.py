@@ -107,14 +107,31 @@ class _Offsets(NamedTuple):
     of_trapezoid: Floats
 
 
-def _offsets(planes: Iterable[AtYe]) -> Iterator[_Offsets]:
+class _Step(NamedTuple):
+    low: AtYe
+    high: AtYe
+    mean: Floats
+    """Of mu_nu."""
+    bend: Floats | float
+    turn: Floats | float
+    """The most by which the mean differs from a neighbour's."""
+
+
+def _steps(planes: Iterable[AtYe]) -> Iterator[_Step]:
     means = ((a, b, (b.free_energy - a.free_energy).astype(np.float32) / (b.ye - a.ye)) for a, b in pairwise(planes))
     for before, (low, high, mean), after in _with_neighbours(means):
-        width, rise = high.ye - low.ye, high.mu_nu - low.mu_nu
+        width = high.ye - low.ye
         slope_before = (mean - before[2]) * (2 / (high.ye - before[0].ye)) if before else 0.0
         slope_after = (after[2] - mean) * (2 / (after[1].ye - low.ye)) if after else 0.0
         bend = np.abs(slope_after - slope_before) * width if before or after else np.inf
-        turn = np.maximum(np.abs(slope_before), np.abs(slope_after)) * width
+        yield _Step(low, high, mean, bend, np.maximum(np.abs(slope_before), np.abs(slope_after)) * width)
+
+
+def _offsets(planes: Iterable[AtYe]) -> Iterator[_Offsets]:
+    for before, (low, high, mean, bend, turn), after in _with_neighbours(_steps(planes)):
+        if len(neighbours := [step for step in (before, after) if step]) == 1:
+            bend = np.maximum(bend, neighbours[0].bend)  # an end of the axis has no second difference of its own
+        width, rise = high.ye - low.ye, high.mu_nu - low.mu_nu
         offset, allowed = mean - low.mu_nu - rise / 2, (low.noise + high.noise) / width + _POTENTIAL
         ends = allowed + abs(rise) / 2 + np.maximum(bend, turn)
         step = YeStep(low.ye, _beyond(rise, _POTENTIAL), _beyond(offset, ends + _LARGEST_JUMP / width))
@@ -122,7 +139,7 @@ def _offsets(planes: Iterable[AtYe]) -> Iterator[_Offsets]:
 
 
 def across_planes(planes: Iterable[AtYe]) -> Iterator[YeStep]:
-    """Each step in Ye, holding six planes at a time. A table with one step has no bounds, and is not judged."""
+    """Each step in Ye, holding seven planes at a time. A table with one step has no bounds, and is not judged."""
     for before, own, after in _with_neighbours(_offsets(planes)):
         off = own.step.off
         for neighbour in filter(None, (before, after)):  # a jump of F spoils one step, and a wrong mu_nu two
