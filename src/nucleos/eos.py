@@ -14,7 +14,7 @@ from nucleos import limits
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import Model, get_force
 from nucleos.forces.force import Force
-from nucleos.forces.soundness import binds_neutron_matter, explaining_breakdown, refuse_collapse
+from nucleos.forces.soundness import explaining_breakdown, neutron_spinodal, refuse_collapse
 from nucleos.forces.toml_file import force_settings
 from nucleos.matter.blend import REFINED_BLEND, Blend, blended
 from nucleos.matter.component import Component, Nodes
@@ -22,7 +22,7 @@ from nucleos.matter.nse.nuclides import Nuclides
 from nucleos.matter.pieces import in_pieces
 from nucleos.matter.relativistic import handed_over, provenance, refuse_hotter, with_thermal_pairs
 from nucleos.matter.single_nucleus import papers_single_nucleus
-from nucleos.matter.stability import Search, stabilised
+from nucleos.matter.stability import Search, down_to_the_vapour, stabilised
 from nucleos.matter.stack import Stack
 from nucleos.matter.state import State
 from nucleos.numerics.arrays import Array
@@ -122,13 +122,15 @@ class EOS:
                 dilute = handed_over(dilute, dense)
             baryons = blended(dilute, baryons, blend, one_gas=refined) if sna else dilute
 
-        lowest = 0.0 if binds_neutron_matter(force) else blend.density * 10 ** (-_BLEND_REACH * blend.width)
+        lowest = blend.density * 10 ** (-_BLEND_REACH * blend.width)
         search = Search(
             lowest=min(max(lowest, limits.DENSITY.low), _KINKS_FROM * n_sat),
             kinks_from=_KINKS_FROM * n_sat if sna else math.inf,
             highest=n_sat,
             hottest=_HOTTEST_INSTABILITY * self._single_nucleus.model.drop.critical.t_c0,
         )
+        if leptons and neutron_spinodal(force):
+            search = down_to_the_vapour(baryons, search)
         self.stack = Stack(baryons, stabilised(baryons, search) if leptons else baryons)
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ FORCES_KEPT = 256  # what was computed for so many is remembered; a sampler may 
 _SATURATION_RANGE = (0.04, 0.64)  # fm^-3; a factor of four either side of the measured value
 _SAMPLES = 600  # densities in a scan: steps of about one per cent
 _NUCLEAR_DENSITY = 0.16  # fm^-3; a force that has no value below this describes nothing
-_THINNEST_LIQUID = 0.02  # of n_sat; APR's fit leaves still thinner neutrons bound, by 0.33 MeV at most
+_THINNEST_LIQUID = 0.002  # of n_sat
 NEAR_SATURATION = 1.25  # of n_sat; matter that is unstable below this leaves no core for a star, and no table
 
 # The small fractions are there because even a few protons whose effective mass diverges make hot matter unstable.
@@ -118,15 +118,9 @@ def unstable_density(force: Force, hottest: float = 0.0) -> float | None:
     return unstable.density if unstable else None
 
 
-def binds_neutron_matter(force: Force) -> bool:
-    """Whether cold neutron matter is a self-bound liquid below saturation, as with a very steep symmetry energy."""
-    n = np.linspace(_THINNEST_LIQUID, 1, _SAMPLES // 10) * saturation_density(force)
-    return bool((nucleons(compile_force(force), n, 0.0, 0.0).free_energy < 0).any())
-
-
 def neutron_spinodal(force: Force) -> tuple[float, float] | None:
     """The densities between which cold neutron matter is unstable below saturation. Real neutrons have no liquid."""
-    n = np.geomspace(_THINNEST_LIQUID / 10, 1, _SAMPLES // 2) * saturation_density(force)
+    n = np.geomspace(_THINNEST_LIQUID, 1, _SAMPLES // 2) * saturation_density(force)
     unstable = n[nucleons(compile_force(force), n, 0.0, 0.0).dp_dn <= 0]
     return (float(unstable[0]), float(unstable[-1])) if unstable.size else None
 

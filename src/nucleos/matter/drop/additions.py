@@ -93,10 +93,8 @@ def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, log_h: Expr,
     z = crowding(model, cell, moving_mass_number(model, cold, log_h))
     thermal = intermediate(cell.T * agitation(z, model.debye_onset) / cold.mass_number)
     moving = model.is_fixed * translation(model, cell, cold, log_h) - (1 - model.is_fixed) * 5 * thermal / 2
-    curvature = (
-        model.melting.surface_curvature + model.melting.sparse_curvature * exp(-cell.u / _SPARSE)
-    ) * finite_size
-    curvature += _TRANSLATION_CURVATURE * p * thermal
+    share = model.melting.surface_curvature + model.melting.sparse_curvature * exp(-cell.u / _SPARSE)
+    curvature = share * finite_size + _TRANSLATION_CURVATURE * p * thermal
     parabola = beyond * (curvature * beyond / 2 - p * (2 * finite_size / 3 + moving))
     return parabola + _NUCLEUS_BARRIER * barrier(LIGHTEST_NUCLEUS / cold.mass_number)
 

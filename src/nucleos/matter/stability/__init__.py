@@ -8,6 +8,6 @@ Unstable places are sought on a fixed lattice of densities, so the answer at a n
 """
 
 from nucleos.matter.stability.isotherms import Search
-from nucleos.matter.stability.wrapper import stabilised
+from nucleos.matter.stability.wrapper import down_to_the_vapour, stabilised
 
-__all__ = ["Search", "stabilised"]
+__all__ = ["Search", "down_to_the_vapour", "stabilised"]

@@ -78,14 +78,14 @@ def _common_tangent(points: Evaluate, left: Points, right: Points, stride: float
         a, b, here = ends.select(active), ends.select(active + count), ends.select(both)
         chord = np.tile((b.free_energy - a.free_energy) / (1 / a.n - 1 / b.n), 2)
         width = np.log(b.n / a.n)
-        # Newton's step in ln n; from an unstable point, a step outward as wide as the gap so far.
-        step = np.where(here.dp_dn > 0, (chord - here.pressure) / (here.n * here.dp_dn), np.r_[-width, width])
+        # Newton's step in ln n; from an unstable point, a step downhill as wide as the gap so far.
+        excess = chord - here.pressure
+        step = np.where(here.dp_dn > 0, excess / (here.n * here.dp_dn), np.copysign(np.tile(width, 2), excess))
         step = step.clip(np.r_[-reach[active], -width / 2.5], np.r_[width / 2.5, reach[active + count]]).clip(
             -reach[both], reach[both]
         )
-        blur = (
-            _ROUND_OFF * (abs(here.free_energy) + 10) / (np.tile(width, 2) * abs(here.dp_dn))
-        )  # of the chord, as a step
+        noise = _ROUND_OFF * (abs(here.free_energy) + 10)
+        blur = noise / abs(np.tile(1 / a.n - 1 / b.n, 2) * here.n * here.dp_dn)  # of the chord, as a step
         step[(here.n <= _VACUUM) & (step < 0)] = 0.0
         settled = (abs(step) < _TOLERANCE + blur).reshape(2, -1).all(axis=0) | (width < _CLOSED)
         moving = ~np.tile(settled, 2)
@@ -99,8 +99,8 @@ def _common_tangent(points: Evaluate, left: Points, right: Points, stride: float
         if not active.size:
             break
         trial = points(here.row, (here.n * np.exp(step)).clip(_VACUUM, limits.DENSITY.high))
-        rise, noise = trial.gibbs(chord) - here.gibbs(chord), _ROUND_OFF * (abs(here.free_energy) + 10)
-        lower = np.where(abs(rise) > noise, rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord))
+        rise = trial.gibbs(chord) - here.gibbs(chord)
+        lower = np.where(abs(rise) > noise[moving], rise < 0, abs(trial.pressure - chord) < abs(here.pressure - chord))
         ends.put(both, trial.where(lower, here))
         reach[both] = np.where(lower, np.minimum(2 * reach[both], stride), abs(step) / 3)
     return ends.select(np.s_[:count]), ends.select(np.s_[count:]), active

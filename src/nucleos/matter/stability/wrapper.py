@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nucleos.matter.component import ROW, THERMO_FIELDS, Component, Matter, Nodes
+from nucleos import limits
+from nucleos.errors import ConvergenceError
+from nucleos.matter.component import ROW, THERMO_FIELDS, Component, Matter, Nodes, Phase
 from nucleos.matter.leptons import leptons, with_leptons
 from nucleos.matter.stability.hull import convex_hull, lever_rule
 from nucleos.matter.stability.isotherms import NARROWEST, Points, Search, unstable_cells
@@ -17,6 +19,7 @@ from nucleos.numerics.arrays import Array
 
 SEPARATING = 0.9  # the share of the leptons' free energy that enters the common tangent
 _SOFT = 0.5  # of the leptons' dP/dn. Matter that keeps less may be beside an unstable spot too narrow for the survey.
+_NEARLY_NEUTRONS, _JUST_ABOVE = (limits.ELECTRON_FRACTION.low, 0.005, 0.02, 0.06), 1.1  # Ye, and n over the lowest
 _FEW = 4  # with more nodes than this on each isotherm, the lattice costs less than their probes
 
 
@@ -46,6 +49,20 @@ def stabilised(baryons: Component, search: Search) -> Component:
         return matter if given is None else Matter(matter.values.compress(given, axis=1))
 
     return evaluate
+
+
+def down_to_the_vapour(baryons: Component, search: Search) -> Search:
+    """The search over all densities, if a liquid of neutrons has a mixed phase that reaches below `search.lowest`.
+
+    Where it just gets there the two searches give the same, so the choice leaves no jump between forces.
+    """
+    whole, yp = search._replace(lowest=limits.DENSITY.low), np.array(_NEARLY_NEUTRONS)
+    nodes = Nodes(np.full_like(yp, _JUST_ABOVE * search.lowest), np.full_like(yp, limits.TEMPERATURE.low), yp)
+    try:
+        mixed = stabilised(baryons, whole)(nodes).composition.phase_code == Phase.MIXED
+    except ConvergenceError:  # that belongs to the points at which it happens
+        return whole
+    return whole if mixed.any() else search
 
 
 def _doubt(
