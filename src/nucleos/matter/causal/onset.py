@@ -23,8 +23,8 @@ SOFTENED_COLD, SOFTENED_HOT = 0.5, 0.3
 # That share rises to 1 as the peak of c_s^2 goes from these values to NEAR_LIGHT, so that one kind of onset runs into
 # the other. The cold onset also sets the final sound speed, and so takes a longer way.
 _NEARING_COLD, _NEARING_HOT = 0.7, FINAL_CS2
-# The sharpest downward bend of the cold onset's ln n, or of the final c_s^2, as a second difference in y on the lattice. Far
-# above the onset, a sharper one makes mu_nu rise and fall again within one step of a coarse table.
+# The sharpest downward bend of the cold onset's ln n, or of the final c_s^2, as a second difference in y on the
+# lattice. Far above the onset, a sharper one makes mu_nu rise and fall again within one step of a coarse table.
 _SHARPEST_BEND = 0.02
 _THINNEST = 0.25  # of n_sat; a growing effective mass makes hot neutron matter unstable even below saturation
 _FASTEST = 0.985  # the c_s^2 that sampled points may reach; the rest is room for those between
