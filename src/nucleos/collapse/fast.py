@@ -18,7 +18,6 @@ _LOG_N_START, _LOG_N_END = math.log(3e-5 * N12), math.log(20 * N12)
 _YE_START, _YE_END, _YE_BULGE = 0.5, 0.278, 0.035
 _TRAPPED_FROM = 2 * N12
 _ESCAPE_ENERGY = 10.0  # MeV
-_LARGEST_CAPTURE = 1e-4  # of Ye in a step, for the energy to follow; it binds only where a core starts above the fit
 
 
 class Interval(NamedTuple):
@@ -47,9 +46,9 @@ def _capture(eos: Thermodynamics, fluid: Fluid, capturing: bool, pressure: Array
     u, state = fluid.conserved, fluid.primitive
     for i in range(len(pressure)):
         n = math.exp(state.log_n[i])
-        change = max(min(fitted_ye(state.log_n[i]) - state.ye[i], 0.0), -_LARGEST_CAPTURE) if capturing else 0.0
-        at_n, at_t, at_ye = places(eos.rulers, state.log_n[i], fluid.log_t[i], state.ye[i])
-        mu = interpolate(eos.mu_nu, at_n, at_t, at_ye)
+        change = min(fitted_ye(state.log_n[i]) - state.ye[i], 0.0) if capturing else 0.0
+        # Halfway through the change, so that the energy follows a large one too, as where a core starts above the fit.
+        mu = interpolate(eos.mu_nu, *places(eos.rulers, state.log_n[i], fluid.log_t[i], state.ye[i] + change / 2))
         # A neutrino that takes away mu leaves the entropy as it was.
         taken = mu if n > _TRAPPED_FROM else min(mu, _ESCAPE_ENERGY)
         heat = change * taken * n / (1 - state.v[i] ** 2)
