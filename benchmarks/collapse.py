@@ -2,6 +2,8 @@
 
     python benchmarks/collapse.py speed                 (two minutes, on an idle machine)
     python benchmarks/collapse.py gr1d FOLDER           (two minutes)
+    python benchmarks/collapse.py fast FOLDER           (three minutes)
+    python benchmarks/collapse.py bounces FOLDER        (ten minutes)
     python benchmarks/collapse.py g15 FOLDER            (three minutes)
     python benchmarks/collapse.py modern FOLDER         (two minutes)
     python benchmarks/collapse.py paper FOLDER          (a quarter of an hour with --resolution coarse)
@@ -19,19 +21,23 @@ import tempfile
 import time
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import nucleos
 from nucleos.cli.common import print_rows
-from nucleos.collapse.run import CollapseRun
+from nucleos.collapse.fast import fitted_ye
+from nucleos.collapse.run import CAPS, CollapseRun
 from nucleos.collapse.settings import Resolution
 from nucleos.collapse.simulation import has_reached
 from nucleos.collapse.tabulation import table_for_collapse
 from nucleos.forces.force import with_surface
 from nucleos.formats.collapse_run import load_collapse
 from nucleos.jobs.collapse import simulate_collapse
+from nucleos.neutrinos.units import N12
 from nucleos.plots.runs import overview
 from nucleos.plots.style import save
 
@@ -71,8 +77,8 @@ def table_of(model: str) -> nucleos.Table:
     return table_for_collapse(nucleos.EOS(model))
 
 
-def collapse(folder: Path, model: str, star: str, until: float, resolution: Resolution, **options: str) -> CollapseRun:
-    path = folder / f"{'-'.join([model, star, str(resolution.zones), *options.values()])}.h5"
+def collapse(folder: Path, model: str, star: str, until: float, resolution: Resolution, **options: Any) -> CollapseRun:
+    path = folder / f"{'-'.join([model, star, str(resolution.zones), *map(str, options.values())])}.h5"
     if path.exists():
         run = load_collapse(path)
         if run.t_black_hole or has_reached(run.history["time"][-1] - (run.t_bounce or math.nan), until):
@@ -138,6 +144,36 @@ def gr1d(folder: Path) -> None:
     print_books([run])
 
 
+def fast(folder: Path) -> None:
+    """GR1D's run on the table of SFHo is known by its bounce, its Ye at 1e13 g/cm^3, and its shock after 3 ms."""
+    theirs = np.loadtxt(reference("gr1d/fast-history.txt"))
+    rows = [("", "zones", "bounce (ms)", "shock at 3 ms (km)", "Ye at 1e13 g/cm^3", "Ye above its fit")]
+    rows += [
+        ("LS180, GR1D", "300", f"{-1e3 * theirs[0, 1]:.1f}", f"{np.interp(0.003, *theirs[:, [1, 7]].T):.1f}", "", "")
+    ]
+    rows += [("SFHo, GR1D", "200", "232", "71", "0.288", "")]
+    meshes = [*map(Resolution.named, ("coarse", "quick", "fine", "paper")), GR1D_MESH]
+    for model, mesh in [("LS180", meshes[1]), *(("SFHo", mesh) for mesh in meshes)]:
+        run = collapse(folder, model, "s15s7b2.short", 0.003, mesh, fast=True, baryon_mass="table")
+        infall = (run.history["time"] > 0) & (run.history["time"] <= run.t_bounce)
+        n, ye = (np.r_[run.history[f"central_{name}"][infall], run.profiles[name][1]] for name in ("n", "ye"))
+        at_1e13 = np.interp(10 * N12, n[: infall.sum()], ye[: infall.sum()])
+        lag = (ye - [fitted_ye(log_n) for log_n in np.log(n)]).max()
+        figures = f"{1e3 * run.t_bounce:.1f}", f"{after_bounce(run, 'shock_radius', 0.003):.1f}", f"{at_1e13:.3f}"
+        rows.append((model, str(mesh.zones), *figures, f"{lag:.0e}"))
+    print_rows(rows)
+
+
+def bounces(folder: Path) -> None:
+    rows = [("model", "star", "rates", "resolution", "bounce (ms)", "Ye", "entropy", *CAPS)]
+    for case in product(("APR", "LS220", "SFHo"), ("light", "heavy"), ("standard", "modern"), ("coarse", "quick")):
+        model, star, rates, resolution = case
+        values = collapse(folder, model, star, 0.003, Resolution.named(resolution), rates=rates).summary()
+        core = f"{1e3 * values['t_bounce']:.0f}", f"{values['ye_bounce']:.3f}", f"{values['entropy_bounce']:.2f}"
+        rows.append((*case, *core, *(f"{values[name]:.1g}" for name in CAPS)))
+    print_rows(rows)
+
+
 def modern(folder: Path) -> None:
     runs = [collapse(folder, "APR", "s15s7b2.short", 0.1, GR1D_MESH, rates=rates) for rates in ("standard", "modern")]
     print_pair(("standard", "modern"), *(main_values(dict(run.history), run.t_bounce) for run in runs))
@@ -200,7 +236,7 @@ def paper(folder: Path, models: list[str], resolution: Resolution) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=["speed", "gr1d", "g15", "modern", "paper"])
+    parser.add_argument("part", choices=["speed", "gr1d", "fast", "bounces", "g15", "modern", "paper"])
     parser.add_argument("folder", type=Path, nargs="?", default=Path("collapses"))
     parser.add_argument("--models", nargs="+", choices=BLACK_HOLES, default=list(BLACK_HOLES))
     parser.add_argument("--resolution", type=Resolution.named, default="quick", help="for g15 and paper")
@@ -214,7 +250,7 @@ def main() -> None:
     elif options.part == "g15":
         g15(options.folder, options.resolution)
     else:
-        {"gr1d": gr1d, "modern": modern}[options.part](options.folder)
+        {"gr1d": gr1d, "fast": fast, "bounces": bounces, "modern": modern}[options.part](options.folder)
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def collapse(
     check_until(until or 0.0), check_mapping(mapping or "pressure")
     rates, baryon_mass = check_rates(rates), check_baryon_mass(baryon_mass)
 
-    from nucleos.collapse.run import UNITS
+    from nucleos.collapse.run import CAPS, UNITS
     from nucleos.jobs.collapse import default_output, simulate_collapse
 
     path = output or default_output(source_name(source), progenitor, fast, rates)
@@ -105,7 +105,7 @@ def collapse(
         print_json(values)
         return
     texts = {key: f"{x:.5g} {UNITS.get(key, '')}" if isinstance(x, float) else x for key, x in values.items()}
-    print_rows([(key, text) for key, text in texts.items() if text is not None])
+    print_rows([(key, text) for key, text in texts.items() if text is not None and (values[key] or key not in CAPS)])
 
 
 class _Status:

@@ -11,17 +11,12 @@ from nucleos.collapse.units import BARYONS_TO_SOLAR_MASSES, BETHE_PER_MEV
 from nucleos.constants import SOLAR_MASS
 from nucleos.neutrinos.choices import LEPTON_NUMBER, SPECIES
 from nucleos.neutrinos.units import FM_PER_KM, KM_PER_SECOND, N12
-from nucleos.numerics.arrays import Array
+from nucleos.numerics.arrays import Array, exact_sum
 from nucleos.tables.table import Table
 
 OBSERVER = 500.0  # km; where neutrinos are counted, as in the G15 comparison
 _BETHE = BETHE_PER_MEV * FM_PER_KM**3  # in 1 km^3 at 1 MeV/fm^3
 _SHOCK_ZONES = 2  # to each side, over which a shock is spread
-
-
-def _total(terms: Array) -> float:
-    """Rounded once, so that no order of summing, such as BLAS chooses by the processor, can change a bit."""
-    return math.fsum(terms.ravel().tolist())
 
 
 def profile(core: Core, nu: Neutrinos | None, table: Table) -> dict[str, Array]:
@@ -86,13 +81,14 @@ def _signal(core: Core, nu: Neutrinos) -> dict[str, float]:
 def _ledger(core: Core, nu: Neutrinos) -> dict[str, float]:
     radiation, frame, volumes = nu.radiation, nu.frame, core.mesh.volumes
     held = (frame.boost * (radiation.number + frame.v * radiation.flux)).sum(axis=1) * volumes
-    leptons = _total(core.fluid.conserved.electrons * volumes)
-    leptons += sum(sign * (_total(held[s]) + _total(radiation.escaped[s])) for s, sign in enumerate(LEPTON_NUMBER))
-    escaped = _total(radiation.escaped * nu.groups.energies) / core.metric.face_X[-1]
-    in_flight = _total(core.neutrinos.energy * volumes)
+    leptons = exact_sum(core.fluid.conserved.electrons * volumes)
+    for s, sign in enumerate(LEPTON_NUMBER):
+        leptons += sign * (exact_sum(held[s]) + exact_sum(radiation.escaped[s]))
+    escaped = exact_sum(radiation.escaped * nu.groups.energies) / core.metric.face_X[-1]
+    in_flight = exact_sum(core.neutrinos.energy * volumes)
     return {
         "leptons": leptons * BARYONS_TO_SOLAR_MASSES,
-        "energy": (_total(core.fluid.conserved.energy * volumes) + in_flight + escaped) * _BETHE,
+        "energy": (exact_sum(core.fluid.conserved.energy * volumes) + in_flight + escaped) * _BETHE,
         "energy_in_neutrinos": in_flight * _BETHE,
         "energy_escaped": escaped * _BETHE,
     }
@@ -108,7 +104,7 @@ def sample(core: Core, nu: Neutrinos | None, zones: dict[str, Array], bounced: b
         "shock_radius": shock_radius(radius, zones["v"], zones["cs2"]) if bounced else math.nan,
         "pns_radius": surface,
         "pns_mass": np.interp(surface, radius, zones["mass"]),
-        "baryons": _total(core.fluid.conserved.baryons * core.mesh.volumes) * BARYONS_TO_SOLAR_MASSES,
+        "baryons": exact_sum(core.fluid.conserved.baryons * core.mesh.volumes) * BARYONS_TO_SOLAR_MASSES,
     }
     if nu is not None:
         row |= _signal(core, nu) | _ledger(core, nu)

@@ -7,6 +7,9 @@ import numpy as np
 
 from nucleos.numerics.arrays import Array
 
+CAPS = ("capped_sound", "capped_plasma", "capped_occupation", "capped_flux", "capped_shift")
+"""The columns of the history that give the share on which each cap or floor bound."""
+
 UNITS = {
     **dict.fromkeys(["time", "t_bounce", "t_black_hole", "t_end"], "s"),
     **dict.fromkeys(["n", "central_n", "n_bounce"], "fm^-3"),
@@ -66,8 +69,8 @@ class CollapseRun:
         Returns
         -------
         dict
-            What ``nucleos collapse --json`` prints, in the units of `history`, with None for what the run lacks. Errors
-            are the largest of the whole run.
+            What ``nucleos collapse --json`` prints, in the units of `history`, with None for what the run lacks. Errors,
+            and the shares on which caps bound, are the largest of the whole run.
         """
         history, time = self.history, self.history["time"]
 
@@ -103,4 +106,5 @@ class CollapseRun:
             "lepton_error": error("leptons", relative=True),
             **{name: last(name) for name in ("energy_escaped", "energy_in_neutrinos")},
             "energy_error": error("energy", relative=False),
+            **{name: largest(name) for name in CAPS},
         }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nucleos.collapse.caps import shares_capped
 from nucleos.collapse.diagnostics import profile, sample
 from nucleos.collapse.fast import Interval, Progress, advance_fast
 from nucleos.collapse.hydro import fluid
@@ -95,9 +96,10 @@ class Simulation:
         for name, array in self._state().items():
             if name in state or not name.startswith("mesh/"):  # version 0.1.0 kept no mesh, and ours is as good
                 array[...] = state[name]
+        unknown = np.full_like(run.history["time"], np.nan)  # an earlier release recorded fewer columns
         self._rows, self._profiles = (
             [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-            for columns in (run.history, run.profiles)
+            for columns in (dict.fromkeys(self._rows[0], unknown) | dict(run.history), run.profiles)
         )
         self._time, self._t_bounce = float(run.history["time"][-1]), run.t_bounce or math.nan
         self._safe = len(self._rows), len(self._profiles), self._profiles[-1], dict(state)
@@ -135,6 +137,8 @@ class Simulation:
         if self._nu is None or self._collisions is None:
             return advance_fast(self._eos, self._core, interval, True, math.isnan(self._t_bounce))
         self._nu.opacities.known_at[:] = -1  # so that a checkpoint need not hold them
+        for sums in self._nu.radiation.tally:
+            sums[:] = 0.0
         everyone = self._rows[-1]["central_n"] > _ALL_SPECIES_FROM or self._nu.radiation.number[-1].any()
         return advance(self._eos, self._collisions, self._core, self._nu, interval, len(SPECIES) if everyone else 1)
 
@@ -143,7 +147,8 @@ class Simulation:
         if math.isnan(self._t_bounce) and zones["n"][0] > _BOUNCE_FROM:  # noqa: SIM102
             if zones["entropy"][zones["n"] > _CORE_FROM].max() > _SHOCKED_ENTROPY:
                 self._t_bounce, keep_profile = self._time, True
-        self._rows.append({"time": self._time} | sample(self._core, self._nu, zones, not math.isnan(self._t_bounce)))
+        row = sample(self._core, self._nu, zones, not math.isnan(self._t_bounce))
+        self._rows.append({"time": self._time} | row | shares_capped(self._core, self._nu, self._table))
         latest = {"time": np.array(self._time), **zones}
         if keep_profile:
             self._profiles.append(latest)

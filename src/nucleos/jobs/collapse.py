@@ -229,4 +229,10 @@ def _drive(
     run = save()
     if (fastest := run.history["cs2_max"].max()) > 1:
         log.warning("Sound outran light in this run, with c_s^2 up to %.2f c^2; --causal continues the EOS.", fastest)
+    if unstable := run.summary()["capped_sound"]:
+        log.warning(
+            "The table's c_s^2 was not positive in up to %.2g of the baryons, where a floor stood in for it; "
+            "`nucleos check` shows where.",
+            unstable,
+        )
     return run

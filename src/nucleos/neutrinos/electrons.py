@@ -20,9 +20,9 @@ from nucleos.numerics.intrinsics import vector_exp
 from nucleos.tables.interpolation import Place, Ruler, locate
 
 # The states at which the rates are tabulated. Colder matter is fully degenerate, or else too thin to matter.
-_COLDEST, _MOST_DEGENERATE = 0.05, 1000.0
-LOG_T = np.linspace(math.log(_COLDEST), math.log(400), 61)
-LOG_1P_ETA = np.linspace(0, math.log1p(_MOST_DEGENERATE), 70)
+COLDEST, MOST_DEGENERATE = 0.05, 1000.0
+LOG_T = np.linspace(math.log(COLDEST), math.log(400), 61)
+LOG_1P_ETA = np.linspace(0, math.log1p(MOST_DEGENERATE), 70)
 
 _ENERGY_STEP = 0.012  # in ln E of the electrons; the sums are then good to 1% at any degeneracy
 _SLOWEST = 0.05  # the least energy of an electron, in temperatures; those below are 1e-5 of all
@@ -50,7 +50,7 @@ class Plasma(NamedTuple):
 @kernel
 def find_plasma(log_t: Ruler, log_1p_eta: Ruler, T: float, mu_e: float) -> Plasma:
     mu_e = abs(mu_e)  # negative only by round-off, in a gas of pairs
-    warmed = max(T, _COLDEST, mu_e / _MOST_DEGENERATE)
+    warmed = max(T, COLDEST, mu_e / MOST_DEGENERATE)
     return Plasma(locate(log_t, math.log(warmed)), locate(log_1p_eta, math.log1p(mu_e / warmed)), T / warmed)
 
 

@@ -27,3 +27,8 @@ def at_points(function: Callable[..., None], rows: int, constants: Any, *coordin
     out = np.empty((rows, math.prod(shape)))
     function(constants, *(np.broadcast_to(x, shape).astype(float).ravel() for x in coordinates), out)
     return out.reshape(rows, *shape)
+
+
+def exact_sum(terms: Array) -> float:
+    """Rounded once, so that no order of summing, such as BLAS chooses by the processor, can change a bit."""
+    return math.fsum(terms.ravel().tolist())

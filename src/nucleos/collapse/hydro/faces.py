@@ -14,7 +14,7 @@ from nucleos.numerics.intrinsics import vector_exp
 _GHOSTS = 2
 _FLAT = 1e-30  # keeps the weights of a constant stencil finite
 _SHOCK_FROM, _SHOCK_FULL = 0.2, 0.5  # the fall of v over five zones, in sound speeds
-_SLOWEST_SOUND = 1e-12  # c_s^2; a table's may be negative where its matter is unstable
+SLOWEST_SOUND = 1e-12  # c_s^2; a table's may be negative where its matter is unstable
 
 
 class Fluxes(NamedTuple):
@@ -82,7 +82,7 @@ def reconstruct(fluid: Fluid, faces: Faces) -> None:
     zones, padded = len(fluid.cs2), faces.padded
     _pad(fluid.cs2, 1.0, padded)
     for i in range(zones + 1):
-        faces.sound[i] = math.sqrt(max(padded[i + 1], padded[i + 2], _SLOWEST_SOUND))
+        faces.sound[i] = math.sqrt(max(padded[i + 1], padded[i + 2], SLOWEST_SOUND))
     _pad(fluid.primitive.v, -1.0, padded)
     for i in range(zones):
         fall = (padded[i] - padded[i + 4]) / min(faces.sound[i], faces.sound[i + 1])

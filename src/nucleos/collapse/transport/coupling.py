@@ -122,7 +122,7 @@ def _foresee(energies: Array, v: Array, response: Response, radiation: Radiation
 @vector_kernel
 def collide(energies: Array, frame: Frame, response: Response, radiation: Radiation, species: int, bath: Bath) -> None:
     """From the conserved moments that `stream` leaves to the moments themselves. The matter gains what they lose."""
-    v, gains = frame.v, bath.gains
+    v, gains, (stepped, capped, _) = frame.v, bath.gains, radiation.tally
     for i in range(len(v)):
         bath.unboost[i] = 1 / frame.boost[i]
     _foresee(energies, v, response, radiation, species, bath)
@@ -144,3 +144,5 @@ def collide(energies: Array, frame: Frame, response: Response, radiation: Radiat
                 # No distribution has more flux than number. The conserved number is left as it is.
                 possible = min(max(f, -max(n, 0.0)), max(n, 0.0))
                 number[i], flux[i] = after - v[i] * possible, possible
+                stepped[i] += energy * abs(n)
+                capped[i] += energy * abs(n) if possible != f else 0.0

@@ -11,6 +11,14 @@ from nucleos.numerics.compiler import inline_kernel
 EMPTY = 1e-100  # fm^-3; keeps ratios finite where a group holds nothing
 
 
+class Tally(NamedTuple):
+    """For each zone, the energy density of neutrinos, summed over steps: of all, and of those that a cap has met."""
+
+    stepped: Array
+    flux_capped: Array
+    shift_capped: Array
+
+
 class Radiation(NamedTuple):
     """Arrays of the shape (species, group, zone)."""
 
@@ -18,11 +26,13 @@ class Radiation(NamedTuple):
     flux: Array
     eddington: Array  # the second moment over the zeroth, as it was when these two were solved for
     escaped: Array  # (species, group): the number that has left the mesh, in km^3/fm^3
+    tally: Tally
 
     @classmethod
     def empty(cls, groups: int, zones: int) -> Self:
         shape = (len(SPECIES), groups, zones)
-        return cls(np.zeros(shape), np.zeros(shape), np.full(shape, 1 / 3), np.zeros(shape[:2]))
+        tally = Tally(*np.zeros((len(Tally._fields), zones)))
+        return cls(np.zeros(shape), np.zeros(shape), np.full(shape, 1 / 3), np.zeros(shape[:2]), tally)
 
 
 @inline_kernel

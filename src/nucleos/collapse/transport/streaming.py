@@ -79,6 +79,8 @@ def _fill(number: Array, flux: Array, row: Moments) -> None:
     for i in range(zones):
         row.number[i + 2], row.flux[i + 2] = number[i], flux[i]
         row.eddington[i + 2] = second_moment(flux_factor(number[i], flux[i]))
+    # By symmetry the centre is isotropic. With the closure, a beam into it would be a steady state, and pile up there.
+    row.eddington[2] = 1 / 3
     for i in range(2):
         row.number[1 - i], row.flux[1 - i], row.eddington[1 - i] = number[i], -flux[i], row.eddington[i + 2]
         row.number[zones + 2 + i] = row.flux[zones + 2 + i] = row.eddington[zones + 2 + i] = 0.0
@@ -153,14 +155,16 @@ def _move(amounts: Array, source: Array, target: Array) -> None:
 
 
 @vector_kernel
-def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array) -> None:
+def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array, capped: Array) -> None:
     """Each group's change of energy moves neutrinos across its two edges, more across that where there are more.
 
-    That keeps both number and energy (Mueller, Janka & Dimmelmeier 2010).
+    That keeps both number and energy (Mueller, Janka & Dimmelmeier 2010). `capped` gains the energy of the groups
+    that would have given more than they may.
     """
     number_down, flux_down = work.number_flow, work.flux_flow
     for g in range(len(energies) - 1):
-        scale = dt / (energies[g + 1] - energies[g])
+        lower_energy, upper_energy = energies[g], energies[g + 1]
+        scale = dt / (upper_energy - lower_energy)
         below, low, high, above = work.level[g], work.level[g + 1], work.level[g + 2], work.level[g + 3]
         lower, upper = number[g], number[g + 1]
         for i in range(len(low)):
@@ -172,6 +176,8 @@ def _shift(energies: Array, work: Streams, dt: float, number: Array, flux: Array
             spare = _MOST_SHIFTED * max(in_upper if down > 0 else in_lower, EMPTY)
             allowed = spare / max(abs(down), spare)
             number_down[i] = allowed * down
+            giver = in_upper * upper_energy if down > 0 else in_lower * lower_energy
+            capped[i] += abs(giver) if abs(down) > spare else 0.0
             flux_down[i] = allowed * (of_low * work.flux_shift[g, i] + of_high * work.flux_shift[g + 1, i])
         _move(number_down, upper, lower)
         _move(flux_down, flux[g + 1], flux[g])
@@ -190,4 +196,4 @@ def stream(
         _centre_shifts(mesh.areas, frame, energies[g], work, g)
         _gather(mesh.volumes, frame, work, dt, moments)
         radiation.escaped[s, g] += dt * work.number_flow[-1]
-    _shift(energies, work, dt, radiation.number[s], radiation.flux[s])
+    _shift(energies, work, dt, radiation.number[s], radiation.flux[s], radiation.tally.shift_capped)
