@@ -69,8 +69,8 @@ class CollapseRun:
         Returns
         -------
         dict
-            What ``nucleos collapse --json`` prints, in the units of `history`, with None for what the run lacks. Errors,
-            and the shares on which caps bound, are the largest of the whole run.
+            What ``nucleos collapse --json`` prints, in the units of `history`, with None for what the run lacks.
+            Errors, and the shares on which caps bound, are the largest of the whole run.
         """
         history, time = self.history, self.history["time"]
 
