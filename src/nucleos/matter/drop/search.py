@@ -64,6 +64,7 @@ _RIPPLES = (
     (1.2, 1.0, 0.045, 0.9),
     (1.05, 1.0, 0.01, 0.97),
     (1.004, 1.012, 0.0, 0.9999),
+    (1.25, 1.0, 0.05, _TRACE),  # the last clumps in warm neutrons, which a descent from nuclei reaches only by luck
 )
 _RIPPLE_GAIN = 0.03  # MeV; ripples have rivals even when cold, but only while they gain less than this
 _RIPPLES_FROM, _RIPPLES_UP_TO_YE = 0.3, 0.2  # of n_sat; with more protons the pasta ends abruptly
@@ -113,6 +114,8 @@ def is_decisive(model: DropModel, found: Descent, uniform: Uniform, node: Node) 
 @kernel
 def _separated(node: Node, uniform: Uniform, n_i: float, y_i: float, share: float) -> Configuration:
     """With this share of the most nuclei that the baryons, the protons and the volume allow."""
+    if share == _TRACE:
+        return Configuration(uniform.log_x, LEAST_HEAVY_VOLUME * n_i, n_i, y_i)
     x_heavy = share * min(node.yp / y_i, (1 - node.yp) / (1 - y_i), n_i * node.volume)
     x_n, x_p = 1 - node.yp - x_heavy * (1 - y_i), node.yp - x_heavy * y_i
     logs = stack_array(uniform.log_x)
@@ -130,10 +133,7 @@ def _guess(model: DropModel, node: Node, uniform: Uniform, start: _Start) -> Con
     y_i = max(y_i, (1.2 if start.least_y_i else 0.9) * FEWEST_PROTONS)
     while critical_temperature(model.critical, y_i) < coolest and abs(y_i - 0.5) > 1e-3:
         y_i += 0.03 * (0.5 - y_i)
-    n_i = max(start.n_i, 1.1 * density) * model.n_sat
-    if start.share == _TRACE:
-        return Configuration(uniform.log_x, LEAST_HEAVY_VOLUME * n_i, n_i, y_i)
-    return _separated(node, uniform, n_i, y_i, start.share)
+    return _separated(node, uniform, max(start.n_i, 1.1 * density) * model.n_sat, y_i, start.share)
 
 
 @kernel
@@ -189,7 +189,7 @@ def search(model: DropModel, node: Node, uniform: Uniform, known: Descent) -> De
             guess, hold = _guess(model, node, uniform, start), start.share != _TRACE
         else:
             denser, times, richer, share = _RIPPLES[i - len(_STARTS)]
-            guess, hold = _separated(node, uniform, denser / node.volume, times * node.yp + richer, share), True
+            guess, hold = _separated(node, uniform, denser / node.volume, times * node.yp + richer, share), share != _TRACE
         found = descend_both_ways(model, node, guess, hold, ceiling, known)
         if found.outcome == best.outcome == MINIMUM:
             if found.free_energy.value < best.free_energy.value - _TIE:
