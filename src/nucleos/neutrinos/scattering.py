@@ -22,7 +22,7 @@ from nucleos.numerics.compiler import kernel
 
 _ANGLES = 12  # nodes in the cosine; six digits up to the nucleon's mass
 _NUCLEAR_RADIUS = 1.07  # fm, times A^(1/3)
-_POINTLIKE = 1e-3  # of the form factor's exponent, below which its closed form loses digits
+_POINTLIKE = 0.03  # of the form factor's exponent; below it the closed form has fewer digits than the series, eleven
 _DEUTERON_SPIN_FLIPS = 4 / 3  # in free nucleons: the square of the difference of its two spins is 4, and one spin's 3
 
 # Horowitz 1997: the fit to the ions' structure factor, for powers 3 to 6 of the energy and 0 to 3 of sqrt(Gamma).
@@ -86,7 +86,9 @@ def weak_charge(a: float, z: float) -> float:
 def form_factor(radius: float, energy: float) -> float:
     """The mean square of a Gaussian form factor, weighted as the transfer of momentum is; 1 for a point."""
     y = 0.4 * (radius * energy / HBAR_C) ** 2
-    return 1 - y if y < _POINTLIKE else 1.5 * (y - 1 + (1 + y) * math.exp(-2 * y)) / y**3
+    if y < _POINTLIKE:
+        return 1 - y * (1 - y * (3 / 5 - y * (4 / 15 - y * (2 / 21 - y / 35))))
+    return 1.5 * (y - 1 + (1 + y) * math.exp(-2 * y)) / y**3
 
 
 @kernel
