@@ -1,6 +1,6 @@
 """The refined physics: its seam, masses, composition and crust, its own constants, and the validity of its tables.
 
-Run: python benchmarks/refined.py [seam] [composition] [crust] [constants] [tables] [presets] [drawn]
+Run: python benchmarks/refined.py [seam] [masses] [composition] [crust] [constants] [tables] [presets] [drawn]
 The composition needs NUCLEOS_REFERENCE_DATA, and the crust's pressure LALSuite. All of it takes half an hour of CPU.
 """
 
@@ -34,14 +34,17 @@ LAL_TABLES = {"SLy4": "SLY", "BSk24": "PCP_BSK24_BSK24"}
 CRUST = np.geomspace(1e-3, 0.05, 30)
 
 
-def free_nucleon_error(table: nucleos.Table) -> float:
-    """The largest of the fractions over those of Fermi gases at the table's potentials, or the inverse, less 1."""
+def free_nucleon_error(table: nucleos.Table, least: float) -> float:
+    """The largest of the fractions over those of Fermi gases at the table's potentials, or the inverse, less 1.
+
+    Only fractions above `least` count.
+    """
     f, T, worst = table.fields, table.T[:, None], 0.0
     for kind, rest in (("n", 0.0), ("p", NEUTRON_MASS - PROTON_MASS)):
         eta = (f[f"mu_{kind}"] + rest - f[f"potential_{kind}"]) / T
         half = np.vectorize(lambda eta: fermi_integrals(eta)[1])(eta)
         x = (2 * f[f"m_eff_{kind}"] * T / HBAR_C**2) ** 1.5 * half / (2 * math.pi**2 * table.n)
-        counted = (f[f"x_{kind}"] > 1e-4) & (f["constructions"] & 4 == 0)
+        counted = f[f"x_{kind}"] > least
         worst = max(worst, np.exp(abs(np.log(x[counted] / f[f"x_{kind}"][counted]))).max() - 1)
     return worst
 
@@ -53,9 +56,15 @@ def seam() -> None:
         hot = eos.state(np.geomspace(1e-14, 5, 300)[:, None], 50.0, [0.02, 0.3, 0.5])
         print(
             f"{model}: gamma within {abs(blend.fields['gamma'] - drop.fields['gamma']).max():.3f} of the drop's; "
-            f"free nucleons within {free_nucleon_error(blend):.1%} of their potentials; "
+            f"free nucleons within {free_nucleon_error(blend, 1e-4):.1%} of their potentials above X = 1e-4, and "
+            f"{free_nucleon_error(blend, 1e-12):.1%} above 1e-12; "
             f"x_heavy at 50 MeV {hot.x_heavy.max():.0e}\n  {eos.recipe()['refined_drop']}"
         )
+
+
+def masses() -> None:
+    for name in preset_names():
+        print(f"{name}: {refined_surface(nucleos.get_force(name)).values()['mass_rms_error']:.3f} MeV per nucleon")
 
 
 def reference(name: str) -> Array:
@@ -71,14 +80,15 @@ def composition() -> None:
     for model in MODELS:
         eos = nucleos.EOS(model, refined=True, leptons=False)
         state = eos.state(thin["n"], thin["T"], thin["ye"])
-        ours, theirs = np.r_[state.x_n, state.x_p], np.r_[thin["Xn"], thin["Xp"]]
+        ratio, common = np.r_[state.x_n / thin["Xn"], state.x_p / thin["Xp"]], np.r_[thin["Xn"], thin["Xp"]] > 0.05
         protons = eos.state(merger["n"], merger["T"], merger["ye"]).x_p / merger["Yp"]
         # To second order, P / n T = 1 - (n / n_Q) ((x_n^2 + x_p^2) b_n + 2 x_n x_p b_pn) / 2.
         n, T, y = 1e-9, virial["T"], np.array([[0.001], [0.5]])
         second = (1 - eos.state(n, T, y).pressure / (n * T)) * 2 * (NEUTRON_MASS * T / (2 * math.pi)) ** 1.5
         b_n, b_pn = np.linalg.solve(np.c_[y**2 + (1 - y) ** 2, 2 * y * (1 - y)], second / (n * HBAR_C**3))
         print(
-            f"{model}: nucleons within {abs(ours / theirs - 1)[theirs > 0.05].max():.1%} of SFHo's table; free protons "
+            f"{model}: nucleons within {abs(ratio - 1)[common].max():.1%} of SFHo's table above X = 0.05, and below "
+            f"that {ratio[~common].min():.2f} to {ratio[~common].max():.2f} of it; free protons "
             f"{protons.min():.2f} to {protons.max():.2f} of DD2's; b_n {b_n.round(2)}, b_pn {b_pn.round(2)}"
         )
 
@@ -173,6 +183,6 @@ def drawn() -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for part in (seam, composition, crust, constants, tables, presets, drawn):
+    for part in (seam, masses, composition, crust, constants, tables, presets, drawn):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -1,12 +1,11 @@
 """The relativistic forces against the published tables, and their speed.
 
-Run: python benchmarks/relativistic.py PART   (each takes some minutes; `surface`, `published` and `figure` need
+Run: python benchmarks/relativistic.py PART   (each takes some minutes; `surface` and `published` need
 NUCLEOS_REFERENCE_DATA)
 
     values     saturation, the surface, the hottest matter and the stars of each preset
     surface    the tension against a Thomas-Fermi solution at each y_i and T
-    published  pressure, entropy and free protons against the tables of SFHo and DD2
-    figure     docs/images/sfho.png
+    published  pressure, entropy and free protons against the table of DD2, and cold tables; published_sfho.py has SFHo
     tables     standard tables of SFHo and DD2; coarse ones of each preset, and of forces with other J and L
     speed      a standard table beside APR's refined one, and one call of the force
 """
@@ -16,6 +15,7 @@ import os
 import resource
 import time
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +35,6 @@ from nucleos.tables.planes import Planes
 
 PRESETS = [name for name in preset_names() if preset_settings(name)["form"] == "rmf"]
 LAST_PUBLISHED_T = 10 ** np.array([2.12, 2.16, 2.2])  # MeV
-FIGURE = Path(__file__).parents[1] / "docs/images/sfho.png"
 
 
 def reference(name: str) -> np.ndarray:
@@ -60,35 +59,22 @@ def surface() -> None:
     listed = reference("surface.csv")
     for name in dict.fromkeys(listed["force"]):
         rows = listed[listed["force"] == name]
-        rows = rows[rows["sigma_tf"] > 0.3 * rows["sigma_tf"][0]]
         code = compile_force(force := nucleos.get_force(name)), compile_gradient_terms(force)
         T = np.arange(0.0, rows["T"].max() + 0.1, 0.5)
-        sigma = follow_tension(name, *code, nucleos.matter_parameters(force).n_sat, "free", 0.02, T)[0].sigma
+        sigma = follow_tension(name, *code, nucleos.matter_parameters(force).n_sat, "free", 0.02, T).map.sigma
         ratio = sigma[np.rint(25 - 50 * rows["y_i"]).astype(int), np.rint(2 * rows["T"]).astype(int)] / rows["sigma_tf"]
-        print(f"{name}: {ratio.min():.3f} to {ratio.max():.3f} of the Thomas-Fermi tension at {len(rows)} points")
-
-
-def sfho_differences() -> tuple[np.ndarray, ...]:
-    """n, Ye and T, and the relative differences of P and s."""
-    table = reference("sfho-3d.npz")
-    n, ye, T = np.meshgrid(table["n"], table["ye"], table["T"], indexing="ij")
-    state = nucleos.EOS("SFHo").state(n, T, ye)
-    return n, ye, T, state.pressure / table["pressure"] - 1, state.entropy / table["entropy"] - 1
+        sizeable = rows["sigma_tf"] > 0.3 * rows["sigma_tf"][0]
+        ranges = [f"{some.min():.3f} to {some.max():.3f}" for some in (ratio[sizeable], ratio[~sizeable]) if some.size]
+        print(f"{name}: {' and '.join(ranges)} of the Thomas-Fermi tension, above and below 0.3 sigma_s")
 
 
 def published() -> None:
-    n, ye, T, pressure, entropy = sfho_differences()
-    for label, where in (
-        ("above 0.2 fm^-3", n > 0.2),
-        ("above 60 MeV", T > 60),
-        ("below 2e-5 fm^-3, 1.5 to 20 MeV, Ye 0.07 to 0.51", (n < 2e-5) & (T > 1.5) & (T < 20) & (ye > 0.04)),
-        ("below 2e-5 fm^-3, 0.5 to 1.5 MeV, Ye 0.07 to 0.51", (n < 2e-5) & (T > 0.5) & (T < 1.5) & (ye > 0.04)),
-        ("2e-5 to 0.2 fm^-3, Ye 0.07 to 0.51", (n > 2e-5) & (n < 0.2) & (ye > 0.04)),
-    ):
-        print(f"SFHo {label}: P within {abs(pressure[where]).max():.2g}, s within {abs(entropy[where]).max():.2g}")
-
     eos, nodes = nucleos.EOS("DD2"), reference("dd2-nodes.csv")
     dense, hot = nodes[nodes["n"] > 1], nodes[(nodes["n"] < 1) & (nodes["T"] > 100)]
+    for node in nodes[(nodes["n"] < 1) & (nodes["T"] <= 100)]:
+        state = eos.state(node["n"], node["T"], node["ye"])
+        errors = [f"{getattr(state, key) / node[key] - 1:+.2g}" for key in ("pressure", "entropy")]
+        print(f"DD2 at {state.n:.2g} fm^-3, {state.T:.2g} MeV and Ye = {state.ye}: P and s differ by", *errors)
     for key in ("pressure", "entropy"):
         errors = [getattr(eos.state(at["n"], at["T"], at["ye"]), key) / at[key] - 1 for at in (dense, hot)]
         parabolas = np.polyfit(
@@ -99,38 +85,23 @@ def published() -> None:
             f"{abs(errors[1]).max():.2g}, or {abs(parabolas[-1] / hot[key] - 1).max():.2g} if ours is interpolated too"
         )
     merger = reference("dd2-merger.csv")
-    merger = merger[(merger["n"] > 5e-4) & (merger["n"] < 2e-2)]
     ratio = eos.state(merger["n"], merger["T"], merger["ye"]).x_p / merger["Yp"]
-    print(f"DD2, free protons in a merger remnant: {ratio.min():.2f} to {ratio.max():.2f} of the table's")
+    for low, high in pairwise((0, 5e-4, 2e-2, 1)):
+        some = ratio[(merger["n"] > low) & (merger["n"] <= high)]
+        print(f"DD2, free protons in a merger, {low:g} to {high:g} fm^-3: {some.min():.2f} to {some.max():.2f} of its")
 
     cold = reference("cold-tables.csv")
     for label in dict.fromkeys(cold["table"]):
-        rows = cold[(cold["table"] == label) & (cold["n"] > 0.12) & (cold["n"] < 1.5)]
+        rows = cold[cold["table"] == label]
         force, is_hs = nucleos.get_force(label.partition("_")[2]), label.startswith("HS")
         theirs = (
             replace(force, m_n=NEUTRON_MASS, m_p=PROTON_MASS) if is_hs else replace(force, masses=Masses(difference=0))
         )
         for masses, eos in (("our", nucleos.EOS(force)), ("its", nucleos.EOS(theirs, nse=False))):
             error = abs(nucleos.beta_equilibrium(eos, rows["n"], muons=not is_hs).pressure / rows["pressure"] - 1)
-            print(f"{label}, cold P above 0.12 fm^-3, {masses} masses: within {error.max():.2g}")
-
-
-def figure() -> None:
-    from matplotlib.figure import Figure
-
-    n, ye, T, *differences = sfho_differences()
-    picture = Figure(figsize=(9, 5), layout="constrained")
-    axes = picture.subplots(2, 3, sharex=True, sharey=True)
-    for row, difference, name in zip(axes, differences, ("pressure", "entropy"), strict=True):
-        for ax, j in zip(row, (1, 3, 4), strict=True):
-            mesh = ax.pcolormesh(
-                np.log10(n[:, j]), np.log10(T[:, j]), 100 * difference[:, j], cmap="RdBu_r", vmin=-20, vmax=20
-            )
-            ax.set(title=f"{name}, $Y_e$ = {ye[0, j, 0]:.2f}", xlabel="log$_{10}$ $n$ (fm$^{-3}$)", xlim=(-9, 0.1))
-            ax.set(ylabel="log$_{10}$ $T$ (MeV)")
-            ax.label_outer()
-    picture.colorbar(mesh, ax=axes, extend="both", label="our SFHo against the published table (%)")
-    picture.savefig(FIGURE, dpi=110)
+            spans = pairwise((0, 2e-4, 0.12, np.inf))
+            largest = [f"{error[(rows['n'] > low) & (rows['n'] <= high)].max(initial=0):.2g}" for low, high in spans]
+            print(f"{label}, cold P, {masses} masses: within {', '.join(largest)} up to 2e-4 fm^-3, to 0.12, and above")
 
 
 def try_table(model: nucleos.Force | str, grid: str, **options: bool) -> None:
@@ -179,7 +150,7 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (values, surface, published, figure, tables, speed)}
+    parts = {part.__name__: part for part in (values, surface, published, tables, speed)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)
     parts[parser.parse_args().part]()

@@ -14,7 +14,9 @@ from helpers import COMMAND, assert_refused, run, run_json
 from matplotlib.figure import Figure
 
 import nucleos
+from nucleos.collapse.fast import fitted_ye
 from nucleos.collapse.presets import build_preset
+from nucleos.collapse.run import CAPS
 from nucleos.collapse.settings import Resolution, Settings
 from nucleos.collapse.simulation import Simulation
 from nucleos.errors import ConvergenceError, InputError
@@ -142,6 +144,49 @@ def test_a_short_run_agrees_with_gr1d(reference):
     assert history["comoving_luminosity_nu_e"].max() == pytest.approx(544, rel=0.08)
     last = [history[f"comoving_luminosity_{name}"][-1] for name in ("nu_e", "anti_nu_e", "nu_x")]
     assert last == pytest.approx([48.4, 44.3, 29.6], rel=0.06)
+
+
+@pytest.mark.parametrize("zones", [150, 300])
+def test_the_fast_mode_keeps_to_its_fit(rough_table, zones):
+    ours = simulate_collapse(rough_table, fast=True, resolution=Resolution.named("quick", zones), until=0)
+    history, (n, ye) = ours.history, (ours.profiles[name][-1] for name in ("n", "ye"))
+    assert history["central_ye"][1:] == pytest.approx([*map(fitted_ye, np.log(history["central_n"][1:]))], abs=1e-3)
+    assert (ye - [*map(fitted_ye, np.log(n))]).max() < 1e-4
+
+
+def test_the_fast_mode_agrees_with_gr1d(reference):
+    """On our table of SFHo, GR1D bounces at 232 ms, and has its shock at 71 km after 3 ms."""
+    table = nucleos.EOS("SFHo").table(nucleos.Grid((-11.6, -0.2, 172), (-1.3, 1.5, 43), (0.25, 0.51, 14)))
+    star, mesh = reference / "progenitors/s15s7b2.short", Resolution.named("quick", 200)
+    ours = simulate_collapse(table, star, fast=True, resolution=mesh, baryon_mass="table", until=0.003)
+    assert ours.t_bounce == pytest.approx(0.232, rel=0.01)
+    assert ours.history["shock_radius"][-1] == pytest.approx(71, rel=0.07)
+
+
+def test_no_beam_piles_up_in_the_centre(coarse_apr):
+    """It overfilled the second of eight groups, whose neutrinos drove the central zone out of the table."""
+    ours = simulate_collapse(coarse_apr, resolution=COARSE, rates="modern", until=0)
+    assert ours.summary()["ye_bounce"] == pytest.approx(0.254, abs=0.01)
+    assert np.ptp(ours.profiles["ye"][-1, :3]) < 1e-3 and ours.summary()["capped_occupation"] < 0.02
+
+
+def test_a_run_reports_the_caps_that_bound(rough_table, run_file, caplog):
+    values = load_collapse(run_file).summary()
+    assert values["capped_sound"] == values["capped_plasma"] == 0
+    assert 0 < values["capped_shift"] < 1e-5 < values["capped_flux"] < 0.2 and values["capped_occupation"] < 0.1
+    cs2 = np.where((rough_table.n > 1e-3) & (rough_table.n < 2e-3), -1e-4, rough_table.fields["cs2"])
+    unstable = simulate_collapse(replace(rough_table, fields=rough_table.fields | {"cs2": cs2}), **FAST).summary()
+    assert 0.01 < unstable["capped_sound"] < 0.5 and unstable["capped_flux"] is None
+    assert "c_s^2 was not positive" in caplog.text
+
+
+def test_a_run_that_recorded_no_caps_goes_on(rough_table, run_file, tmp_path):
+    with h5py.File(path := shutil.copy(run_file, tmp_path), "r+") as file:
+        rows = len(file["history/time"])
+        for name in CAPS:
+            del file["history"][name]
+    history = simulate_collapse(rough_table, resolution=COARSE, until=0.0105, output=path).history
+    assert np.isnan(history["capped_flux"][:rows]).all() and history["capped_flux"][rows:].min() > 0
 
 
 def test_only_the_same_unfinished_run_is_continued(rough_table, run_file):

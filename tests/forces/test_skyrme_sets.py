@@ -46,6 +46,25 @@ def test_bsk24_has_its_published_values():
     assert nucleos.neutron_stars(nucleos.EOS("BSk24", nse=False), muons=True, count=2).m_max == approx(2.280, abs=0.002)
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("SLy5", (-2484.88, 483.13, -549.40, 13763.0, 0.778, -0.328, -1.0, 1.267, 1 / 6)),
+        ("SkOp", (-2099.419, 301.531, 154.781, 13526.464, -0.029503, -1.325732, -2.323439, -0.147404, 0.25)),
+    ],
+)
+def test_a_preset_is_the_set_that_it_cites(name, values):
+    """Chabanat et al. 1998 and Reinhard et al. 1999, as public codes list them."""
+    cited = Skyrme.from_standard(**dict(zip(KEYS, values, strict=True)))
+    assert nucleos.matter_parameters(name) == approx(nucleos.matter_parameters(cited), rel=1e-9)
+
+
+def test_sv_bas_has_a_positive_heat_capacity_wherever_its_nuclei_melt():
+    n, T = np.array([0.003, 0.03, 0.07, 0.095, 0.1, 0.105])[:, None], np.geomspace(0.8, 16.5, 300)
+    state = nucleos.EOS("SV-bas", nse=False).state(n, T, np.array([0.055, 0.25, 0.35])[:, None, None])
+    assert state.ds_dt.min() > 0 and np.diff(state.entropy).min() > 0
+
+
 def test_t4_and_t5_without_their_powers_are_t1_and_t2():
     moved = SKZ2 | {"t1": 0, "t2": 0, "t4": SKZ2["t1"], "x4": SKZ2["x1"], "t5": SKZ2["t2"], "x5": SKZ2["x2"]}
     plain, extended = published("SKz2"), Skyrme.from_standard(**moved, beta=0, gamma=0)

@@ -83,6 +83,26 @@ def test_faults_in_a_liquid_of_neutrons_refuse_the_force(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["LS220.h5", "index.csv"]
 
 
+@pytest.mark.parametrize("model", ["DD2", "SV-min"])
+def test_a_table_of_another_version_is_kept_with_a_warning(tmp_path, caplog, model):
+    nucleos.family(model, tmp_path, nuclides=nucleos.Nuclides.default(), **AXES)
+
+    def rewrite(**changes):
+        with h5py.File(tmp_path / f"{model}.h5", "r+") as file:
+            recipe = json.loads(file.attrs["recipe"]) | changes
+            fitted, key = (recipe["refined_drop"], "drip") if model == "DD2" else (recipe["force"]["surface"], "q")
+            fitted[key] += 1
+            file.attrs["recipe"] = json.dumps(recipe)
+
+    rewrite()
+    with pytest.raises(nucleos.InputError, match="another recipe"):
+        nucleos.family(model, tmp_path, **AXES)
+    rewrite(nucleos_version="0.1.0")
+    assert nucleos.family(model, tmp_path, **AXES)[0]["faults"] == 0 and "version 0.1.0 made it" in caplog.text
+    with pytest.raises(nucleos.InputError, match="another recipe"):
+        nucleos.family(model, tmp_path, surface="woods-saxon" if model == "DD2" else "free", **AXES)
+
+
 def test_a_family_of_the_first_format_is_resumed(tmp_path):
     nucleos.family("NRAPR", tmp_path, sna=False, **AXES)
     (tmp_path / "index.csv").write_text("format_version,name,file,faults\r\n1,NRAPR,NRAPR.h5,0\r\n", "utf-8-sig")

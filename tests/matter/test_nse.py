@@ -88,32 +88,32 @@ def test_against_sroeos(reference, sroeos_nuclides):
     ours = nucleos.EOS("NRAPR", sna=False, leptons=False, nuclides=sroeos_nuclides).state(
         theirs["n"], theirs["T"], theirs["ye"]
     )
-    for name in ("mu_n", "mu_p"):
-        assert getattr(ours, name) == pytest.approx(theirs[name], rel=1e-3)
     # The lattice's negative pressure cancels that of the gas in some rows.
     gas = ours.pressure - ours.n * ours.ye * ours.mu_e
     error = abs(ours.pressure - theirs["pressure"]) / np.maximum(gas, abs(ours.pressure))
-    # SROEOS's ln G has a corner at 10 GK, which a spline with a continuous heat capacity rounds off. The rows
-    # just above it therefore do not have the same partition functions, nor do those above 100 GK, where it freezes G.
-    alike = (theirs["T"] < 10 * MEV_PER_GK) | (theirs["T"] > 12 * MEV_PER_GK)
-    assert error[alike].max() < 1e-3
-    assert ours.entropy[alike] == pytest.approx(theirs["entropy"][alike], rel=0.01)
-    alike &= theirs["T"] < 100 * MEV_PER_GK
-    for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):
-        assert getattr(ours, name)[alike] == pytest.approx(theirs[name][alike], rel=0.01, abs=1e-8)
+    # SROEOS's ln G has a corner at 10 GK, which a spline with a continuous heat capacity rounds off.
+    region = np.digitize(theirs["T"] / MEV_PER_GK, (10, 12))
+    for k, (mu, pressure, entropy, fraction) in enumerate(
+        [(4e-5, 1.4e-4, 3.2e-3, 7e-5), (8e-4, 1.7e-3, 1.05e-2, 1.5e-3), (2.2e-4, 8.5e-4, 3.1e-3, 6e-4)]
+    ):
+        rows = region == k
+        assert error[rows].max() < pressure
+        assert ours.entropy[rows] == pytest.approx(theirs["entropy"][rows], rel=entropy)
+        for name in ("mu_n", "mu_p"):
+            assert getattr(ours, name)[rows] == pytest.approx(theirs[name][rows], rel=mu)
+        for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):
+            assert getattr(ours, name)[rows] == pytest.approx(theirs[name][rows], abs=fraction)
 
 
-@pytest.mark.parametrize("own_data", [False, True])
-def test_the_blend_against_sroeos(reference, sroeos_nuclides, own_data):
+@pytest.mark.parametrize(("own_data", "shares"), [(False, (0.994, 0.995)), (True, (0.974, 0.954))])
+def test_the_blend_against_sroeos(reference, sroeos_nuclides, own_data, shares):
     with h5py.File(reference / "sroeos/nrapr-merged.h5") as file:
         n = 10 ** file["logrho"][:] / cgs.density_unit(NEUTRON_MASS)
         eos = nucleos.EOS("NRAPR", nuclides=None if own_data else sroeos_nuclides)
         ours = eos.state(n, 10 ** file["logtemp"][:][:, None], file["ye"][:][:, None, None])
-        for ratio in (
-            ours.pressure * cgs.PRESSURE / 10 ** file["logpress"][:],
-            ours.entropy / file["entropy"][:],
-        ):
-            assert np.mean(abs(ratio - 1) < 0.01) >= 0.95
+        ratios = ours.pressure * cgs.PRESSURE / 10 ** file["logpress"][:], ours.entropy / file["entropy"][:]
+    for ratio, share, worst in zip(ratios, shares, (0.044, 0.062), strict=True):
+        assert np.mean(abs(ratio - 1) < 0.01) >= share and abs(ratio - 1).max() < worst
 
 
 def test_a_point_of_sroeos(nse):

@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import assert_derivatives, random_points, run_json, sums
+from helpers import assert_derivatives, assert_refused, random_points, run, run_json, sums
 from scipy.optimize import minimize_scalar
 
 import nucleos
@@ -101,12 +101,11 @@ def test_the_blend_leaves_no_seam(model):
     grid = nucleos.Grid((math.log10(2e-4), -2, 18), (-1, math.log10(8), 7), (0.02, 0.5, 5))
     blend, drop = (refined(model, nse=nse).table(grid, threads=1) for nse in (True, False))
     f, T = blend.fields, blend.T[:, None]
-    assert abs(f["gamma"] - drop.fields["gamma"]).max() < 0.1
+    assert abs(f["gamma"] - drop.fields["gamma"]).max() < 0.093
     for kind, rest in (("n", 0.0), ("p", NEUTRON_MASS - PROTON_MASS)):
         half = np.vectorize(lambda eta: fermi_integrals(eta)[1])((f[f"mu_{kind}"] + rest - f[f"potential_{kind}"]) / T)
         x = (2 * f[f"m_eff_{kind}"] * T / HBAR_C**2) ** 1.5 * half / (2 * math.pi**2 * blend.n)
-        common = f[f"x_{kind}"] > 1e-4
-        assert f[f"x_{kind}"][common] == pytest.approx(x[common], rel=0.2)
+        assert f[f"x_{kind}"] == pytest.approx(x, rel=0.085, abs=1e-13)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -116,7 +115,45 @@ def test_the_drop_gives_measured_masses(model):
     nuclear, some = surface.calibration.nuclear, nuclides.select(["fe56", "sn120", "pb208"])._subset([2, 3, 4], "")
     binding = binding_energies(nuclear, some, bulk_energies(surface.functional, nuclear.n_sat, some))
     assert binding == pytest.approx([8.790, 8.504, 7.867], abs=0.08)
-    assert surface.values()["mass_rms_error"] < 0.08 and surface.values()["sigma_max_error"] < 0.03
+    assert surface.values()["sigma_max_error"] < 0.025
+
+
+@pytest.mark.parametrize(
+    ("model", "error"),
+    [
+        ("APR", 0.030),
+        ("SLy4", 0.030),
+        ("LS220", 0.039),
+        ("BSk24", 0.035),
+        ("SFHo", 0.045),
+        ("DD2", 0.047),
+        ("TM1e", 0.084),
+    ],
+)
+def test_the_error_of_the_masses_is_the_manuals(model, error):
+    assert refined_surface(nucleos.get_force(model)).values()["mass_rms_error"] == pytest.approx(error, abs=0.001)
+
+
+@pytest.mark.parametrize("model", ["SFHo", "DD2", "SLy4"])
+def test_the_outer_crust_ends_on_the_shell_of_82_neutrons(model):
+    eos, n = refined(model), np.array([9e-5, 1.4e-4, 2e-4, 2.5e-4, 3.5e-4])
+    matter = nucleos.beta_equilibrium(eos, n).state
+    abundances = eos.abundances(n, 1e-3, matter.ye)
+    commonest = [max(abundances, key=lambda name: abundances[name][k]) for k in range(4)]
+    assert commonest == ["mo124", "zr122", "sr120", "kr118"] and matter.x_n[3] < 1e-3 < matter.x_n[4]
+
+
+def test_the_lists_of_nuclides_have_names():
+    point = "--n", 2.5e-4, "--t", 0.01, "--ye", 0.305
+    for words, keywords in (
+        (("APR", "--nuclides", "extended"), {"nuclides": nucleos.Nuclides.extended()}),
+        (("APR", "--refined", "--nuclides", "Default"), {"refined": True, "nuclides": nucleos.Nuclides.default()}),
+    ):
+        usual = nucleos.EOS("APR", refined="--refined" in words).state(*point[1::2])
+        named = nucleos.EOS("APR", **keywords).state(*point[1::2])
+        assert run_json("point", *words, *point)["energy"] == pytest.approx(named.energy, rel=1e-12) != usual.energy
+    assert_refused(run("point", "APR", "--nuclides", "extnded", *point), "did you mean extended")
+    assert_refused(run("point", "APR", "--nuclides", "extended", "--nuclear-data", "a", "b", *point), "own data")
 
 
 def test_the_drop_of_the_eos_is_the_one_that_was_calibrated():
@@ -148,7 +185,7 @@ def test_the_inner_crust(model, pressure):
     """The pressures at 0.01 fm^-3 are those of LALSimulation's tables SLY and PCP_BSK24."""
     matter = nucleos.beta_equilibrium(refined(model), [1e-3, 0.01, 0.03, 0.05, 0.07, 0.09])
     assert ((matter.state.z_heavy[:4] > 30) & (matter.state.z_heavy[:4] < 60)).all()
-    assert matter.pressure[1] == pytest.approx(pressure, rel=0.1)
+    assert matter.pressure[1] == pytest.approx(pressure, rel=0.05)
     assert (matter.state.x_heavy[4:] > 0).tolist() == [True, False]
     assert not (matter.state.constructions & 1).any()
 
@@ -166,7 +203,9 @@ def test_composition_against_the_published_tables(reference, model):
     thin = thin[(thin["n"] < 1e-4) & (thin["T"] >= 1) & (thin["T"] <= 30)]
     state = refined(model, leptons=False).state(thin["n"], thin["T"], thin["ye"])
     ours, theirs = np.r_[state.x_n, state.x_p], np.r_[thin["Xn"], thin["Xp"]]
-    assert ours[theirs > 0.05] == pytest.approx(theirs[theirs > 0.05], rel=0.06)
+    assert ours[theirs > 0.05] == pytest.approx(theirs[theirs > 0.05], rel=0.045)
+    rare = (ours / theirs)[theirs <= 0.05]
+    assert rare.min() == pytest.approx(0.5, abs=0.025) and rare.max() == pytest.approx(1.13, abs=0.01)
 
 
 @pytest.mark.parametrize("model", ["APR", "LS220"])

@@ -1,5 +1,8 @@
 """The EOS of a relativistic force: its edges, its tables and its stars."""
 
+import runpy
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -7,6 +10,8 @@ from helpers import assert_derivatives, assert_refused, run, run_json
 
 import nucleos
 from nucleos.constants import HBAR_C, NEUTRON_MASS
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="module")
@@ -124,14 +129,19 @@ def test_the_heaviest_star(name, m_max):
     assert nucleos.neutron_stars(name, count=2).m_max == pytest.approx(m_max, abs=0.003)
 
 
-def test_the_published_table_of_sfho(reference, sfho):
-    """Below 1.5 MeV heavy nuclei set the entropy, and the table's have far fewer excited states than ours."""
-    table = np.load(reference / "rmf/sfho-3d.npz")
-    n, ye, T = np.meshgrid(table["n"], table["ye"], table["T"], indexing="ij")
-    for where, tolerance in (((n > 0.2) | (T > 60), 1e-3), ((n < 2e-5) & (T > 1.5) & (T < 20) & (ye > 0.04), 0.025)):
-        state = sfho.state(n[where], T[where], ye[where])
-        assert state.pressure == pytest.approx(table["pressure"][where], rel=tolerance)
-        assert state.entropy == pytest.approx(table["entropy"][where], rel=tolerance)
+def test_the_manual_has_our_difference_from_the_table_of_sfho_in_each_region(reference):
+    benchmark = runpy.run_path(str(ROOT / "benchmarks/published_sfho.py"))
+    maps, regions = benchmark["differences"](reference), list(benchmark["regions"]())
+    assert all(sum(one.within(*region).size for region in regions) == one.values.size for one in maps.values())
+    text = (ROOT / "docs/relativistic.md").read_text(encoding="utf-8").partition("| n (fm^-3) | T (MeV) |")[2]
+    for region, line in zip(regions, text.partition("\n\n")[0].splitlines()[2:], strict=True):
+        stated = [float(word) for cell in line.split("|")[3:-1] for word in cell.split(" to ")]
+        assert benchmark["figures"](maps, *region) == pytest.approx(stated, rel=0.05, abs=1e-11), line
+
+
+def test_where_we_differ_most_from_the_table_of_sfho(sfho):
+    """It has s = 0.194 here (Steiner, Hempel & Fischer 2013)."""
+    assert sfho.state(5.768e-3, 0.9652, 0.50684).entropy / 0.194 == pytest.approx(1.91, abs=0.02)
 
 
 def test_the_published_table_of_dd2(reference, dd2):
@@ -139,12 +149,25 @@ def test_the_published_table_of_dd2(reference, dd2):
     dense, hot = nodes[nodes["n"] > 1], nodes[(nodes["n"] < 1) & (nodes["T"] > 100)]
     last = 10 ** np.array([2.12, 2.16, 2.2])  # the values at 150 MeV are parabolas through these nodes of the table
     for key in ("pressure", "entropy"):
-        assert getattr(dd2.state(dense["n"], dense["T"], dense["ye"]), key) == pytest.approx(dense[key], rel=1e-4)
+        assert getattr(dd2.state(dense["n"], dense["T"], dense["ye"]), key) == pytest.approx(dense[key], rel=3.2e-5)
         parabolas = np.polyfit(last - 150, getattr(dd2.state(hot["n"], last[:, None], hot["ye"]), key), 2)
-        assert parabolas[-1] == pytest.approx(hot[key], rel=3e-4)
+        assert parabolas[-1] == pytest.approx(hot[key], rel=1.3e-4)
+    for T, errors in ((0.1, (0.015, 0.097)), (3.873, (0.016, 0.013))):
+        some = nodes[(nodes["n"] < 1) & np.isclose(nodes["T"], T, rtol=1e-3)]
+        for key, error in zip(("pressure", "entropy"), errors, strict=True):
+            assert getattr(dd2.state(some["n"], some["T"], some["ye"]), key) == pytest.approx(some[key], rel=error)
     merger = rows(reference, "dd2-merger.csv")
-    merger = merger[(merger["n"] > 5e-4) & (merger["n"] < 1e-2)]  # denser, the table has clusters that our gas lacks
-    assert (abs(np.log(dd2.state(merger["n"], merger["T"], merger["ye"]).x_p / merger["Yp"])) < np.log(1.35)).all()
+    ratio = dd2.state(merger["n"], merger["T"], merger["ye"]).x_p / merger["Yp"]
+    largest = [ratio[np.digitize(merger["n"], (5e-4, 2e-2)) == k].max() for k in range(3)]
+    assert ratio.min() > 0.995 and largest == pytest.approx([1.04, 1.36, 1.28], abs=0.01)
+
+
+@pytest.mark.parametrize(("name", "errors"), [("SFHo", (0.17, 0.044, 1.6e-4)), ("DD2", (0.17, 0.097, 1.3e-4))])
+def test_the_published_cold_tables(reference, name, errors):
+    cold = rows(reference, "cold-tables.csv")
+    cold = cold[cold["table"] == f"HS_{name}"]
+    error = abs(nucleos.beta_equilibrium(name, cold["n"]).pressure / cold["pressure"] - 1)
+    assert [error[np.digitize(cold["n"], (2e-4, 0.12)) == k].max() for k in range(3)] == pytest.approx(errors, rel=0.05)
 
 
 @pytest.mark.parametrize("name", ["DD2", "DDME2"])

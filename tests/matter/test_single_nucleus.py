@@ -110,10 +110,10 @@ def test_against_sroeos(reference):
     theirs = np.genfromtxt(reference / "sroeos/nrapr-sna.csv", delimiter=",", names=True)
     ours = eos.state(theirs["n"], theirs["T"], theirs["ye"])
     excess = ours.free_energy - (theirs["energy"] - theirs["T"] * theirs["entropy"])
-    assert excess.max() < 1e-4
+    assert -0.39 < excess.min() < excess.max() < 5e-5 and np.count_nonzero(excess < -1e-3) == 155
 
     same = ((ours.x_heavy > 0) == (theirs["x_heavy"] > 0)) & (ours.constructions == 0)
-    assert same.mean() > 0.98
+    assert same.mean() > 0.98 and abs(excess[same]).max() < 8e-5
     assert not (theirs["x_heavy"] > 2e-3)[~same].any()
     # Cold uniform matter has s = T ds/dT. Where SROEOS's own two differ, it has lost its digits.
     cold = (theirs["n"] > 0.15) & (theirs["T"] < 0.05)
@@ -131,13 +131,13 @@ def test_against_the_published_apr_table(reference, apr_sna):
     n, T, ye, pressure, _, entropy = (hot := np.loadtxt(reference / "apr-published/hot-beta.txt"))[hot[:, 0] < 2].T
     state = apr_sna.state(n, T, ye)
     n, ye, _, cold_pressure = (cold := np.loadtxt(reference / "apr-published/cold-beta.txt"))[cold[:, 0] < 2].T
-    for ratio in (
-        state.pressure / pressure,
-        state.entropy / entropy,
-        apr_sna.state(n, 0.00999, ye).pressure / cold_pressure,
+    for ratio, median, share, worst in (
+        (state.pressure / pressure, 3e-4, 0.964, 0.082),
+        (state.entropy / entropy, 2e-4, 0.953, 0.233),
+        (apr_sna.state(n, 0.00999, ye).pressure / cold_pressure, 7.5e-5, 0.986, 0.087),
     ):
-        assert np.median(abs(ratio - 1)) < 0.003
-        assert np.mean(abs(ratio - 1) < 0.01) > 0.95
+        error = abs(ratio - 1)
+        assert np.median(error) < median and np.mean(error < 0.01) > share and error.max() < worst
 
 
 def test_the_mixed_phase_point_of_the_published_table(apr_sna):

@@ -25,7 +25,10 @@ def nulibs_constants(monkeypatch):
 def opacities(spectrum, n, T, x_n, x_p, x_alpha, x_heavy, a, z, mu_e, mu_hat):
     """In 1/cm, in the order of NuLib's columns: two absorptions, pairs, bremsstrahlung, and three scatterings."""
     alphas = n * x_alpha / 4 * scattering.weak_charge(4, 2) ** 2
-    matter, p = Mixture(T, mu_e, mu_e - mu_hat, n * x_n, n * x_p, alphas, n * x_heavy / a, a, z), Processes.empty(5)
+    matter, p = (
+        Mixture(T, mu_e, mu_e - mu_hat, n * x_n, n * x_p, alphas, n * x_heavy / a, a, z),
+        Processes.empty(len(spectrum.energies)),
+    )
     find_processes(matter, spectrum, p)
     return np.array([*sum(p[:3])[:2], p.pair_annihilation[2], p.bremsstrahlung[2], *sum(p[5:])]) / 1e5
 
@@ -80,6 +83,21 @@ def test_elastic_scattering(ratios, monkeypatch):
     assert ratios()[:, 4:, 4] == pytest.approx(1.07, abs=0.075)
     monkeypatch.setattr(scattering, "_NUCLEAR_RADIUS", 1.2)
     assert ratios()[:, 4:] == pytest.approx(1, abs=0.015)
+
+
+def test_the_groups_beyond_those(reference, states):
+    """At 2 MeV, and from 61 to 249. NuLib's pairs and bremsstrahlung have underflowed there in cold states."""
+    table = np.delete(np.loadtxt(reference / "gr1d/nulib-opacities.txt").reshape(20, 12, -1), range(1, 6), axis=1)
+    spectrum, kept = Spectrum.of(table[0, :, 1].copy()), [0, 1, 4, 5, 6]
+    ours = np.array([opacities(spectrum, *row[[2, 3, *range(5, 12), 14]]) for row in states])
+    ratio = ours[:, kept] / table[:, :, 2:9].swapaxes(1, 2)[:, kept]
+    for part, extremes in (
+        (ratio[:, 0], (1.0, 1.01)),
+        (ratio[:, 1, 0], (0.39, 0.645)),
+        (ratio[:, 1, 1:], (0.88, 1.015)),
+        (ratio[:, 2:], (0.70, 1.525)),
+    ):
+        assert (part.min(), part.max()) == pytest.approx(extremes, abs=0.006)
 
 
 def test_scattering_on_electrons(reference, states):

@@ -5,6 +5,7 @@ import pytest
 
 import nucleos
 from nucleos.forces.force import Surface
+from nucleos.matter.drop.cell import critical_temperature
 from nucleos.surface.critical import critical_temperatures
 from nucleos.surface.fit import fitted_tension
 
@@ -29,10 +30,16 @@ def test_against_the_published_parameters(name):
     force, computed = nucleos.get_force(name), nucleos.nuclear_surface(name)
     tension = force.tension._replace(sigma_s=1.115) if name == "SkAPR" else force.tension  # by its stated recipe
     published = Surface(tension, force.critical or computed.parameters.critical)
-    assert computed.parameters.tension.sigma_s == pytest.approx(tension.sigma_s, rel=0.005)
-    assert computed.parameters.critical == pytest.approx(published.critical, rel=1e-3, abs=1e-3)
+    assert computed.parameters.tension.sigma_s == pytest.approx(tension.sigma_s, rel=0.002)
+    ours, theirs = (critical_temperature(surface.critical, Y[0]) for surface in (computed.parameters, published))
+    assert ours == pytest.approx(theirs, abs=0.08) and ours[10:] == pytest.approx(theirs[10:], abs=0.03)
+    # That is all the difference between our integral and their sum, whose last term comes and goes with the force.
+    y, t_c = (values[np.isfinite(computed.t_c)] for values in (computed.y, computed.t_c))
+    as_they_fit = t_c[0], *np.polynomial.polynomial.polyfit((1 - 2 * y) ** 2, t_c / t_c[0], 3)
+    assert as_they_fit == pytest.approx(published.critical, rel=1e-3, abs=1e-3)
     sizeable = (sigma := fitted_tension(published, Y, T)) > 0.3 * tension.sigma_s
-    assert computed.sigma(Y, T)[sizeable] == pytest.approx(sigma[sizeable], rel=0.05)
+    assert computed.sigma(Y, T)[sizeable] == pytest.approx(sigma[sizeable], rel=0.02)
+    assert computed.sigma(Y, T) == pytest.approx(sigma, abs=0.007 * tension.sigma_s)
 
 
 def test_critical_temperatures_and_surface_coefficients_of_apr():
@@ -46,7 +53,7 @@ def test_the_unfitted_tension_against_sroeos(reference):
     y_i, temperature, theirs = np.loadtxt(reference / "sroeos/nrapr-surface.csv", delimiter=",", skiprows=1).T
     sigma = nucleos.nuclear_surface("NRAPR").computed.sigma
     ours = sigma[np.rint((0.5 - y_i) / 0.01).astype(int), np.rint(temperature / 0.1).astype(int)]
-    assert ours == pytest.approx(theirs, rel=0.01)
+    assert ours == pytest.approx(theirs, rel=1.1e-6)
 
 
 def test_free_profiles_are_lower_and_reach_the_end_of_coexistence():

@@ -94,7 +94,7 @@ class Simulation:
 
     def resume(self, run: CollapseRun, state: Mapping[str, Array]) -> None:
         for name, array in self._state().items():
-            if name in state or not name.startswith("mesh/"):  # version 0.1.0 kept no mesh, and ours is as good
+            if name in state or not name.startswith("mesh/"):  # the first release kept no mesh, and ours is as good
                 array[...] = state[name]
         unknown = np.full_like(run.history["time"], np.nan)  # an earlier release recorded fewer columns
         self._rows, self._profiles = (

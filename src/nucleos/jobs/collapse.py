@@ -193,7 +193,7 @@ def _resume(simulation: Simulation, run: CollapseRun, checkpoint: dict[str, Arra
         raise InputError(f"the checkpoint in {path} is damaged; {_START_ANEW}") from None
     log.warning("Resuming %s at t = %.4f s.", path, run.history["time"][-1])
     if "rates" not in run.settings and not run.settings["fast"]:
-        log.warning("It began with the rates of version 0.1.0, so its luminosities will step; --force starts anew.")
+        log.warning("It began with the rates of the first release, so its luminosities will step; --force starts anew.")
 
 
 def _drive(

@@ -27,11 +27,13 @@ from nucleos.formats.saving import default_format, format_named
 from nucleos.jobs.build import Job, build_in_format
 from nucleos.jobs.targets import AskedGrid, AxisLike, file_name
 from nucleos.limits import thread_count
+from nucleos.matter.nse.nuclides import Nuclides
 from nucleos.matter.nse.shared import Commons
 from nucleos.stars.sequence import neutron_stars
 from nucleos.tables.build import table_recipe
 from nucleos.tables.grid import Grid
 from nucleos.tables.report import Report
+from nucleos.version import __version__
 
 Progress: TypeAlias = Callable[[str, int, int], None]
 
@@ -41,8 +43,9 @@ _MOST_AT_ONCE = 4  # members; more would only wait for the interpreter lock, so 
 _NEARLY_NEUTRONS = 0.06  # Ye; with more protons, nuclei take the place of a liquid of neutrons
 _STAR_COLUMNS = ("m_max", "r_14", "lambda_14")
 _SAME_INPUT = 1e-8  # a force that is fitted again agrees to round-off, which its linear system magnifies to 1e-9
-_SAME_FIT = 1e-4  # a computed surface or onset; in the first release's fit, round-off moved q by up to 2e-5
+_SAME_FIT = 1e-4  # a computed surface, onset or calibration; a recipe holds some to four digits
 _COMPUTED = ("surface", "causal_end", "refined_drop")
+_UNFITTED = "sigma_s", "t_c0"  # of the surface; they tell its profile, and no version's fit moves them
 
 log = logging.getLogger("nucleos")
 
@@ -178,9 +181,19 @@ class _Builder:
         """Of the table that an earlier run left, or else of a new one."""
         if path.exists() and not self.overwrite:
             with hdf5.reading(path) as reader:
-                if not _same(reader.recipe, json.loads(json.dumps(table_recipe(eos, grid))), _SAME_INPUT):
+                ours, made_by = json.loads(json.dumps(table_recipe(eos, grid))), reader.recipe.get("nucleos_version")
+                is_ours = made_by == __version__
+                recipes = (one if is_ours else self._asked_for(one) for one in (reader.recipe, ours))
+                if not _same(*recipes, _SAME_INPUT):
                     raise InputError(
                         f"{path} exists with another recipe; replace it with --force, or choose another folder"
+                    )
+                if not is_ours:
+                    log.warning(
+                        "%s is kept, but version %s made it, whose results may differ from its neighbours'; "
+                        "--force builds it anew.",
+                        path,
+                        made_by,
                     )
                 return int(reader.record("check")["faults"])
         done = 0
@@ -197,6 +210,15 @@ class _Builder:
             path.unlink()
             raise _UnphysicalError(reason)
         return report.faults
+
+    def _asked_for(self, recipe: Mapping[str, Any]) -> dict[str, Any]:
+        """A recipe without what one version computes, or takes by default, otherwise than another."""
+        asked, force = dict(recipe), dict(recipe.get("force", {}))
+        asked["force"] = force | {"surface": {key: force.get("surface", {}).get(key) for key in _UNFITTED}}
+        asked["refined_drop"], asked["causal_end"] = asked.get("refined_drop", {}).get("profile"), None
+        if self.eos_keywords.get("nuclides") is None and asked.get("nuclides") == Nuclides.default().recipe():
+            asked["nuclides"] = Nuclides.extended().recipe()
+        return asked
 
 
 class _UnphysicalError(NucleosError):

@@ -189,7 +189,10 @@ def search(model: DropModel, node: Node, uniform: Uniform, known: Descent) -> De
             guess, hold = _guess(model, node, uniform, start), start.share != _TRACE
         else:
             denser, times, richer, share = _RIPPLES[i - len(_STARTS)]
-            guess, hold = _separated(node, uniform, denser / node.volume, times * node.yp + richer, share), share != _TRACE
+            guess, hold = (
+                _separated(node, uniform, denser / node.volume, times * node.yp + richer, share),
+                share != _TRACE,
+            )
         found = descend_both_ways(model, node, guess, hold, ceiling, known)
         if found.outcome == best.outcome == MINIMUM:
             if found.free_energy.value < best.free_energy.value - _TIE:
