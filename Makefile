@@ -43,7 +43,8 @@ benchmarks: $(VENV)/.test-tools
 	$(BIN)/python benchmarks/lookup.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/stars.py
-	$(BIN)/python benchmarks/family.py
+	$(BIN)/python benchmarks/smoothness.py
+	$(BIN)/python benchmarks/processors.py
 	$(BIN)/python benchmarks/lalsimulation_tables.py
 	$(BIN)/python benchmarks/paper.py
 	$(BIN)/python benchmarks/terms.py

@@ -76,7 +76,12 @@ def print_table(maps: dict[str, Map]) -> None:
 
     for n, T in regions():
         *largest, low, high = figures(maps, n, T)
-        cells = words(n), words(T), *(f"{x:.2g}".replace("e-0", "e-") for x in largest), f"{low:#.3g} to {high:#.3g}"
+        cells = (
+            words(n),
+            words(T),
+            *(f"{round(x, 10):.2g}".replace("e-0", "e-") for x in largest),
+            f"{low:#.3g} to {high:#.3g}",
+        )
         print(f"| {' | '.join(cells)} |")
 
 

@@ -10,6 +10,7 @@ from pytest import approx
 import nucleos
 from nucleos.forces.catalogue import preset_names
 from nucleos.forces.fit import fit_force
+from nucleos.forces.force import CriticalCurve, Tension, with_surface
 from nucleos.forces.sweep import members
 from nucleos.forces.toml_file import format_toml
 from nucleos.surface.critical import fit_critical_curve
@@ -58,10 +59,9 @@ def test_two_phases_are_followed_until_they_merge(name):
 
 def test_alphas_feel_no_step_where_an_effective_mass_begins_to_diverge_within_our_range():
     forces = [nucleos.fit_skyrme("SLy4", m_eff=0.85, delta_m_eff=x) for x in np.linspace(0.2, 0.7, 21)]
-    states = [nucleos.EOS(force, nse=False).state(0.21, 40.0, 0.3) for force in forces]
-    assert nucleos.EOS(forces[0], nse=False).state(5, 40.0, 0.3).constructions == 0
-    assert nucleos.EOS(forces[-1], nse=False).state(0.6, 40.0, 0.3).constructions == 16
-    assert states[0].x_alpha > 1e-4 and unevenness([state.x_alpha for state in states]) < 0.2
+    states = [nucleos.EOS(force, nse=False).state([0.21, 0.6], 40.0, 0.3) for force in forces]
+    assert [states[k].constructions[1] for k in (0, -1)] == [0, 16]
+    assert states[0].x_alpha[0] > 1e-3 and unevenness([state.x_alpha[0] for state in states]) < 0.05
 
 
 def test_a_rho_takes_over_from_b_without_a_jump():
@@ -79,8 +79,19 @@ def test_the_causal_end_has_no_spike(like, low, high):
 
 def test_a_mixed_phase_is_followed_as_far_as_it_reaches():
     """This force binds neutron matter only with a few protons."""
-    state = nucleos.EOS(drawn_force("neutrons condense")).state(np.geomspace(1e-6, 1e-3, 40), 0.001, 0.005)
-    assert (np.diff(state.pressure) > 0).all() and (state.phase[:20] == "mixed").any()
+    state = nucleos.EOS(drawn_force("a few protons bind")).state(np.geomspace(1e-6, 1e-3, 40), 0.001, 0.005)
+    assert (np.diff(state.pressure) > 0).all() and (state.phase[state.n > 1e-5] == "mixed").all()
+
+
+def test_a_mixed_phase_is_found_from_an_unstable_end():
+    """Here the first unstable interval lies just below a kink, and its dilute end must move inward."""
+    surface = (
+        Tension(1.019695, 3.468771, 3.677625, 1.538184),
+        CriticalCurve(15.72505, 1.000716, -1.224802, -0.01411495, -0.02658358),
+    )
+    force = with_surface(replace(drawn_force("two instabilities"), abrupt_melting=True), *surface)
+    fields = nucleos.EOS(force).table(nucleos.Grid((-5, -0.5, 136), (0.7, 0.7, 1), (0.655, 0.655, 1))).fields
+    assert np.diff(fields["pressure"]).min() > 0 and fields["dp_dn"].min() > 0
 
 
 def test_abrupt_melting_belongs_to_a_published_surface(tmp_path):

@@ -183,8 +183,8 @@ class _Builder:
             with hdf5.reading(path) as reader:
                 ours, made_by = json.loads(json.dumps(table_recipe(eos, grid))), reader.recipe.get("nucleos_version")
                 is_ours = made_by == __version__
-                recipes = (one if is_ours else self._asked_for(one) for one in (reader.recipe, ours))
-                if not _same(*recipes, _SAME_INPUT):
+                theirs, ours = (one if is_ours else self._asked_for(one) for one in (reader.recipe, ours))
+                if not _same(theirs, ours, _SAME_INPUT):
                     raise InputError(
                         f"{path} exists with another recipe; replace it with --force, or choose another folder"
                     )

@@ -93,4 +93,4 @@ def _fit(computed: TensionMap, t_c: float) -> TensionForm:
         return np.r_[(3 * weight * np.maximum(design @ x, 0.0) ** 2)[:, None] * design, _STAY * np.eye(len(x))]
 
     best = least_squares(residuals, jacobian, start)
-    return TensionForm(tuple(map(tuple, best.reshape(np.add(_DEGREES, 1)).tolist())), t_c)
+    return TensionForm(tuple(tuple(map(float, row)) for row in best.reshape(np.add(_DEGREES, 1))), t_c)
