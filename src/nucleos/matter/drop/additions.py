@@ -37,7 +37,6 @@ _FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
 _NUCLEUS_BARRIER = 2.0  # per bound nucleon: like the surface energy that a fragment escapes
 _MIXTURE_BARRIER = 4.0  # per baryon: ample against the 0.05 MeV that a fluctuation can gain
 
-_TRANSLATION_CURVATURE = 5.0  # of the continuation, over p T h / A; twice that of the paper's term, so that F turns up
 _SPARSE = 0.025  # u; nuclei that fill less hold so few of the baryons that a steep continuation costs little heat
 _NONE = 1e-100  # MeV
 
@@ -49,17 +48,22 @@ class MeltingRule(NamedTuple):
     capacity 4 C / (T_c g^2) away, where g is that at which the nucleus is held. Each default bounds a part of that.
     """
 
-    floor: float = 1.1
-    """In MeV, added to T_c g^2. A third of pasta's nucleons feel a C of up to 0.7 MeV, so at most 0.85 k_B is lost."""
-    lowest_t_c: float = 4.5
-    """In MeV. A T_c below twice this is raised towards it; colder matter is degenerate, and holds under 0.6 k_B."""
+    floor: float = 1.6
+    """In MeV, added to T_c g^2. A third of pasta's nucleons feel a C of up to 0.7 MeV, so at most 0.6 k_B is lost."""
+    lowest_t_c: float = 2.2
+    """In MeV; a T_c below twice this is raised towards it. Colder matter holds under 0.3 k_B, too little to melt in.
+    A much higher one would let the most neutron-rich pasta last until it fills the volume."""
     surface_curvature: float = 0.5
     """Over the surface and Coulomb energy. It is the least with which that energy never turns negative, for p = 3/2."""
     sparse_curvature: float = 15.0
     """Added for sparse nuclei. With half of it some outlast T_c, and with three times as much heat runs short."""
+    translation_curvature: float = 2.5
+    """Over p T h / A. It is that of the paper's own term, and so takes no further heat."""
 
 
-ABRUPT = MeltingRule(floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, sparse_curvature=50.0)
+ABRUPT = MeltingRule(
+    floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, sparse_curvature=50.0, translation_curvature=5.0
+)
 """The paper's drop down to the lightest nucleus, for a force that declares `abrupt_melting`."""
 
 
@@ -94,7 +98,7 @@ def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, log_h: Expr,
     thermal = intermediate(cell.T * agitation(z, model.debye_onset) / cold.mass_number)
     moving = model.is_fixed * translation(model, cell, cold, log_h) - (1 - model.is_fixed) * 5 * thermal / 2
     share = model.melting.surface_curvature + model.melting.sparse_curvature * exp(-cell.u / _SPARSE)
-    curvature = share * finite_size + _TRANSLATION_CURVATURE * p * thermal
+    curvature = share * finite_size + model.melting.translation_curvature * p * thermal
     parabola = beyond * (curvature * beyond / 2 - p * (2 * finite_size / 3 + moving))
     return parabola + _NUCLEUS_BARRIER * barrier(LIGHTEST_NUCLEUS / cold.mass_number)
 
