@@ -1,6 +1,6 @@
 """Are P and s smooth functions of the force, in the pasta and where nuclei melt?
 
-Run: python benchmarks/smoothness.py [--lines WORD...] [--picture PATH]   (a quarter of an hour)
+Run: python benchmarks/smoothness.py [--lines WORD...] [--picture PATH] [--causal]   (a quarter of an hour)
 
 Along each line of forces it gives three figures, for nodes whose phase stays the same:
 
@@ -10,8 +10,10 @@ Along each line of forces it gives three figures, for nodes whose phase stays th
     agreeing  The share of nodes at which central differences of 0.01 and 0.1 MeV (in m*, 1e-4 and 1e-3) agree to 5% of
               the derivative's root mean square.
 
-A node at which two minima of the drop cross changes its phase too, though both may be called slabs. There F is
-continuous and P and s are not. Such nodes are counted apart.
+A departure may turn out to be a change of phase between two samples, as where a narrow mixed phase sweeps over a node or
+two minima of the drop cross. Those are counted, and the next largest is followed in their place.
+
+With --causal it gives instead the largest step of P above the onset of a causal end.
 """
 
 import argparse
@@ -34,7 +36,8 @@ N, T, YE = (
         np.linspace(0.015, 0.105, 7), [0.5, 1.2, 2.5, 4, 6, 8, 9.5, 11, 12.5, 14], [0.05, 0.1, 0.2, 0.3, 0.45]
     )
 )
-POINTS, SUSPECTS, HALVINGS, GONE = 25, 2, 25, 1e-6
+POINTS, HALVINGS, GONE = 25, 25, 1e-6
+SUSPECTS, MOST_TRIES = 2, 8
 CROSSING = 0.01  # a jump of A by this share, with F continuous, is a change of minimum
 _RANGES = {"l_sym": (35.0, 75.0), "k_sat": (200.0, 270.0), "m_eff": (0.65, 0.95)}
 _LABELS = {"l_sym": "$L$ (MeV)", "k_sat": "$K$ (MeV)", "m_eff": "$m^*/m$"}
@@ -96,24 +99,24 @@ def agreeing(line: Line, x: float) -> float:
 
 
 def follow(line: Line, low: float, high: float, entry: tuple[int, int], slope: float) -> float | None:
-    """What is left of one node's departure from `slope`: 0 if it goes or the phase changes, and None at a crossing."""
+    """What is left of one node's departure from `slope`: 0 if it goes, and None if the phase changes."""
 
     def departure(a: float, b: float) -> float:
         return abs(line.at(b).logarithms[entry] - line.at(a).logarithms[entry] - slope * (b - a))
 
+    node = entry[1]
     for _ in range(HALVINGS):
-        middle = (low + high) / 2
+        if line.at(middle := (low + high) / 2).phase[node] != line.at(low).phase[node]:
+            return None
         low, high = (low, middle) if departure(low, middle) > departure(middle, high) else (middle, high)
         if departure(low, high) < GONE:
             return 0.0
-    a, b, node = line.at(low), line.at(high), entry[1]
-    if a.phase[node] != b.phase[node]:
-        return 0.0
-    continuous = (
-        abs(b.free_energy[node] - a.free_energy[node]) < (high - low) / line.unit
-    )  # F moves by under 1 MeV a MeV
+    a, b = line.at(low), line.at(high)
+    is_continuous = abs(b.free_energy[node] - a.free_energy[node]) < GONE
     return (
-        None if continuous and abs(b.mass_number[node] / a.mass_number[node] - 1) > CROSSING else departure(low, high)
+        None
+        if is_continuous and abs(b.mass_number[node] / a.mass_number[node] - 1) > CROSSING
+        else departure(low, high)
     )
 
 
@@ -123,11 +126,11 @@ def jumps(line: Line, x: Array) -> list[float | None]:
     steps = np.diff([sample.logarithms for sample in samples], axis=0)
     expected = (steps[:-2] + steps[2:]) / 2
     off = abs(steps[1:-1] - expected) * np.array([one_phase(samples[i : i + 4]) for i in range(len(x) - 3)])[:, None]
-    left = []
-    for _ in range(SUSPECTS):
+    left: list[float | None] = []
+    while len(left) - left.count(None) < SUSPECTS and len(left) < MOST_TRIES:
         i, *entry = map(int, np.unravel_index(off.argmax(), off.shape))
         left.append(follow(line, x[i + 1], x[i + 2], (entry[0], entry[1]), expected[i, *entry] / (x[1] - x[0])))
-        off[..., entry[1]] = off[max(i - 1, 0) : i + 2] = 0.0
+        off[..., entry[1]] = 0.0
     return left
 
 
@@ -146,18 +149,33 @@ def draw(lines: Sequence[Line], path: Path) -> None:
     picture.savefig(path, dpi=90)
 
 
+def causal_steps() -> None:
+    """On steps this short, a second difference is a jump."""
+    n, T = np.array([0.5, 1.0, 1.5, 3.0])[:, None, None], np.array([1.0, 30.0, 100.0, 250.0])[:, None]
+    for like, key, low, high in (("SLy4", "l_sym", 45, 75), ("APR", "l_sym", 45, 65), ("SV-bas", "m_eff", 0.85, 0.95)):
+        forces = [nucleos.fit_skyrme(like, **{key: x}) for x in np.linspace(low, high, 81)]
+        pressure = [
+            nucleos.EOS(force, causal=True, nse=False).state(n, T, [0.05, 0.3, 0.5]).pressure for force in forces
+        ]
+        print(f"{like} {key}: P steps by up to {abs(np.diff(np.log(pressure), 2, axis=0)).max():.2%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--lines", nargs="*", default=[], help="only those with all these words, such as SLy4 paper")
     parser.add_argument("--picture", type=Path, default=Path(__file__).parents[1] / "docs/images/smoothness.png")
+    parser.add_argument("--causal", action="store_true")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
+    if arguments.causal:
+        causal_steps()
+        return
     lines = [line for line in LINES if set(arguments.lines) <= set(str(line).split())]
     for line in lines:
         x = np.linspace(*_RANGES[line.key], POINTS)
         left, tried = jumps(line, x), x[POINTS // 6 :: POINTS // 3]
         print(
-            f"{line}: jump {max(jump or 0.0 for jump in left):.0e} ({left.count(None)} crossings), "
+            f"{line}: jump {max(jump or 0.0 for jump in left):.0e} ({left.count(None)} changes of phase), "
             f"nudge {max(nudge(line, value) for value in tried):.0e}, "
             f"agreeing {min(agreeing(line, value) for value in tried):.1%}",
             flush=True,
