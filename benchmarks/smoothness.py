@@ -10,8 +10,8 @@ Along each line of forces it gives three figures, for nodes whose phase stays th
     agreeing  The share of nodes at which central differences of 0.01 and 0.1 MeV (in m*, 1e-4 and 1e-3) agree to 5% of
               the derivative's root mean square.
 
-A departure may turn out to be a change of phase between two samples, as where a narrow mixed phase sweeps over a node or
-two minima of the drop cross. Those are counted, and the next largest is followed in their place.
+A departure may turn out to be a change of phase between two samples, as where a narrow mixed phase sweeps over a node
+or two minima of the drop cross. Those are counted, and the next largest is followed in their place.
 
 With --causal it gives instead the largest step of P above the onset of a causal end.
 """

@@ -1,4 +1,5 @@
 import dataclasses
+import os
 import re
 import subprocess
 import sys
@@ -126,3 +127,11 @@ def test_the_python_in_the_docs_runs(tmp_path):
     ]
     assert blocks
     subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, check=True)
+
+
+def test_a_name_beyond_the_locale_is_escaped(tmp_path):
+    (path := tmp_path / "force.toml").write_text(
+        'base = "NRAPR"\nname = "Zo\N{LATIN SMALL LETTER E WITH DIAERESIS}"', "utf-8"
+    )
+    result = run("point", path, *POINT, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert result.returncode == 0 and r"Zo\xeb" in result.stdout

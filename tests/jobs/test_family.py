@@ -77,7 +77,8 @@ def test_the_shared_nse_gives_copies_and_forgets(monkeypatch):
 
 
 def test_faults_in_a_liquid_of_neutrons_refuse_the_force(tmp_path):
-    axes = {"log_n": (-3.2, -2.6, 7), "log_t": (-1.5, -1, 2), "ye": (0.005, 0.205, 5)}
+    """Three values of Ye cannot follow its mu_nu."""
+    axes = {"log_n": (-3.2, -2.6, 7), "log_t": (-1.5, -1, 2), "ye": (0.005, 0.105, 3)}
     refused, sound = nucleos.family([drawn_force("neutrons condense"), "LS220"], tmp_path, **axes, threads=1)
     assert "neutron matter is unstable from 0.001" in refused["refused"] and sound["faults"] == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["LS220.h5", "index.csv"]

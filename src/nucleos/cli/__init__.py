@@ -1,6 +1,7 @@
 """The `nucleos` command. A command imports what it needs when it runs, so that `--help` is quick."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -76,6 +77,8 @@ def main() -> None:
     # Importing Numba makes so many lasting objects that the usual collections take a fifth of the start,
     # and the last one, at the exit, a tenth.
     gc.set_threshold(100_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a user's name for a force need not fit the locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="%(message)s")
     # A batch system's request to stop cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -120,10 +120,8 @@ def _rounded(values: Array) -> Array:
     """
     i = np.arange(len(values))[:, None]
     parabola, left, right = _SHARPEST_BEND * i**2 / 2, i[:, None, None], i[:, None]
-    lifted = values + parabola
-    chords = lifted[:, None, None] + (lifted[:, None] - lifted[:, None, None]) * (i - left) / np.maximum(
-        right - left, 1
-    )
+    lifted, share = values + parabola, (i - left) / np.maximum(right - left, 1)
+    chords = lifted[:, None, None] + share * (lifted[:, None] - lifted[:, None, None])
     return np.minimum(np.where((left <= i) & (i <= right), chords, np.inf).min(axis=(0, 1)) - parabola, values)
 
 
@@ -137,12 +135,10 @@ def _gentle(values: Array) -> Array:
 
 def _final_speeds(log_n: Array, model: Speeds, log_onset: Array) -> Array:
     """A column with the c_s^2 that cold matter of each y had at its onset, with its corners rounded."""
-    had = [
-        np.interp(start, log_n[known], adiabatic[known])
-        for adiabatic, known, start in zip(
-            model.adiabatic[:, 0], np.isfinite(model.adiabatic[:, 0]), log_onset, strict=True
-        )
-    ]
+    had = []
+    for adiabatic, start in zip(model.adiabatic[:, 0], log_onset, strict=True):
+        known = np.isfinite(adiabatic)
+        had.append(np.interp(start, log_n[known], adiabatic[known]))
     return _rounded(np.minimum(FINAL_CS2, _KEPT * np.array(had))[:, None])
 
 
