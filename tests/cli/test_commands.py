@@ -130,8 +130,6 @@ def test_the_python_in_the_docs_runs(tmp_path):
 
 
 def test_a_name_beyond_the_locale_is_escaped(tmp_path):
-    (path := tmp_path / "force.toml").write_text(
-        'base = "NRAPR"\nname = "Zo\N{LATIN SMALL LETTER E WITH DIAERESIS}"', "utf-8"
-    )
+    (path := tmp_path / "force.toml").write_text('base = "NRAPR"\nname = "Zo\xeb"', "utf-8")
     result = run("point", path, *POINT, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert result.returncode == 0 and r"Zo\xeb" in result.stdout

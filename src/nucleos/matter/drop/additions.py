@@ -37,7 +37,9 @@ _FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
 _NUCLEUS_BARRIER = 2.0  # per bound nucleon: like the surface energy that a fragment escapes
 _MIXTURE_BARRIER = 4.0  # per baryon: ample against the 0.05 MeV that a fluctuation can gain
 
-_SPARSE = 0.025  # u; nuclei that fill less hold so few of the baryons that a steep continuation costs little heat
+# Nuclei that fill less than this u hold so few of the baryons that a steep continuation costs little heat. They need
+# it to vanish below T_c. Those that are held early get the share (g_16 / g)^2 of it, for theirs acts over more of T.
+_SPARSE, _SPARSE_CURVATURE = 0.025, 50.0
 _NONE = 1e-100  # MeV
 
 
@@ -55,49 +57,53 @@ class MeltingRule(NamedTuple):
     A much higher one would let the most neutron-rich pasta last until it fills the volume."""
     surface_curvature: float = 0.5
     """Over the surface and Coulomb energy. It is the least with which that energy never turns negative, for p = 3/2."""
-    sparse_curvature: float = 15.0
-    """Added for sparse nuclei. With half of it some outlast T_c, and with three times as much heat runs short."""
     translation_curvature: float = 2.5
     """Over p T h / A. It is that of the paper's own term, and so takes no further heat."""
 
 
-ABRUPT = MeltingRule(
-    floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, sparse_curvature=50.0, translation_curvature=5.0
-)
+ABRUPT = MeltingRule(floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, translation_curvature=5.0)
 """The paper's drop down to the lightest nucleus, for a force that declares `abrupt_melting`."""
 
 
+class Melted(NamedTuple):
+    log_h: Expr
+    beyond: Expr
+    """How far the nucleus has melted beyond the g at which h is held."""
+    lightness: Expr
+    """The square of the g at which it would be the lightest nucleus, over the square of that g."""
+
+
 @kernel
-def melting_point(rule: MeltingRule, t_c: Expr, lack: Expr, cold_mass_number: Expr, p: Expr) -> tuple[Expr, Expr]:
-    """The raised T_c, and the g at which a nucleus is held: equation :eq:`drop-hold` of the manual.
+def melting_point(rule: MeltingRule, t_c: Expr, lack: Expr, mass_number: Expr, p: Expr) -> tuple[Expr, Expr, Expr]:
+    """The raised T_c, and g^2 of the lightest nucleus and of the held one: equation :eq:`drop-hold` of the manual.
 
-    `lack` is the positive part of twice the lowest T_c, less T_c.
+    `lack` is the positive part of twice the lowest T_c, less T_c. Cold nuclei, with g = 1, are held only below A = 16.
     """
-    raised = t_c + lack**2 / (4 * rule.lowest_t_c)
-    return raised, ((LIGHTEST_NUCLEUS / cold_mass_number) ** (2 / p) + rule.floor / raised) ** 0.5
+    raised, lightest = t_c + lack**2 / (4 * rule.lowest_t_c), (LIGHTEST_NUCLEUS / mass_number) ** (2 / p)
+    return raised, lightest, lightest + (1 - lightest) * rule.floor / raised
 
 
-def melting(model: "PaperDrop", cell: Cell, cold: ColdNucleus) -> tuple[Expr, Expr]:
-    """ln h, and how far the nucleus has melted beyond the g at which h is held."""
+def melting(model: "PaperDrop", cell: Cell, cold: ColdNucleus) -> Melted:
     rule, p, t_c = model.melting, model.tension.p, intermediate(critical_temperature(model.critical, cell.y_i))
     lack = positive_part(2 * rule.lowest_t_c - t_c)
-    t_c, g_held = map(intermediate, melting_point(rule, t_c, lack, cold.mass_number, p))
-    g = intermediate(1 - (cell.T / t_c) ** 2)
+    t_c, lightest, held = map(intermediate, melting_point(rule, t_c, lack, cold.mass_number, p))
+    g, g_held = intermediate(1 - (cell.T / t_c) ** 2), intermediate(held**0.5)
     beyond = positive_part(1 - g / g_held)
-    return intermediate(p * log(g + g_held * beyond)), beyond
+    return Melted(intermediate(p * log(g + g_held * beyond)), beyond, intermediate(lightest / held))
 
 
-def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, log_h: Expr, beyond: Expr) -> Expr:
+def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, melted: Melted) -> Expr:
     """Once the nucleus is held, A stays and F follows a parabola in g. Per nucleon of a nucleus, over 1 - u.
 
     Equation :eq:`drop-parabola` starts with the slope of the paper's terms in ln h. In place of T it takes a measure
     of the motion that levels off in a lattice, so that it leaves no entropy at T = 0.
     """
+    log_h, beyond, lightness = melted
     p, finite_size = model.tension.p, surface_and_coulomb(cell, cold, log_h)
     z = crowding(model, cell, moving_mass_number(model, cold, log_h))
     thermal = intermediate(cell.T * agitation(z, model.debye_onset) / cold.mass_number)
     moving = model.is_fixed * translation(model, cell, cold, log_h) - (1 - model.is_fixed) * 5 * thermal / 2
-    share = model.melting.surface_curvature + model.melting.sparse_curvature * exp(-cell.u / _SPARSE)
+    share = model.melting.surface_curvature + _SPARSE_CURVATURE * lightness * exp(-cell.u / _SPARSE)
     curvature = share * finite_size + model.melting.translation_curvature * p * thermal
     parabola = beyond * (curvature * beyond / 2 - p * (2 * finite_size / 3 + moving))
     return parabola + _NUCLEUS_BARRIER * barrier(LIGHTEST_NUCLEUS / cold.mass_number)

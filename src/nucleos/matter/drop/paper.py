@@ -31,14 +31,14 @@ class PaperDrop(NamedTuple):
     def free_energy(self, cell: Cell) -> Expr:
         """Equation :eq:`drop` of the manual, per baryon, and our additions to it."""
         cold = terms.cold_nucleus(self.tension, cell)
-        log_h, beyond = additions.melting(self, cell, cold)
-        bound = cell.x_heavy * (1 - cell.u)
+        melted = additions.melting(self, cell, cold)
+        log_h, bound = melted.log_h, cell.x_heavy * (1 - cell.u)
         papers = (
             terms.interior(self, cell)
             + self.gas.free_energy(cell.x, cell.gas_volume, cell.T)
             + bound * (terms.surface_and_coulomb(cell, cold, log_h) + terms.translation(self, cell, cold, log_h))
         )
-        return papers + bound * additions.continuation(self, cell, cold, log_h, beyond) + additions.barriers(self, cell)
+        return papers + bound * additions.continuation(self, cell, cold, melted) + additions.barriers(self, cell)
 
     def admits(self, y_i: float) -> bool:
         return critical_temperature(self.critical, y_i) > 0
@@ -55,8 +55,8 @@ class PaperDrop(NamedTuple):
         r = virial_radius(cold_tension(self.tension, y_i), n_i * y_i, shape(u).value)
         cold, t_c = mass_number(n_i, r), critical_temperature(self.critical, y_i)
         lack = max(2 * self.melting.lowest_t_c - t_c, 0.0)
-        raised, g_held = melting_point(self.melting, t_c, lack, cold, self.tension.p)
-        g, papers_g = 1 - (node.T / raised) ** 2, 1 - (node.T / t_c) ** 2
+        raised, _, held = melting_point(self.melting, t_c, lack, cold, self.tension.p)
+        g_held, g, papers_g = math.sqrt(held), 1 - (node.T / raised) ** 2, 1 - (node.T / t_c) ** 2
         A = cold * max(g, g_held) ** self.tension.p
         continued = g < g_held or g > papers_g + _UNFELT or max(bounds(self, n_i, y_i, u, n_o)) > 1
         moving = self.fixed_mass_number if self.is_fixed else A
