@@ -65,6 +65,14 @@ def test_sv_bas_has_a_positive_heat_capacity_wherever_its_nuclei_melt():
     assert state.ds_dt.min() > 0 and np.diff(state.entropy).min() > 0
 
 
+def test_the_first_large_nuclei_of_a_stiff_force_are_found_beside_the_small_ones():
+    n = np.geomspace(2.5e-3, 6.5e-3, 60)
+    state = nucleos.EOS("Rs", nse=False, leptons=False).state(n, 5.7, 0.37)
+    slope = state.pressure / n**2
+    assert np.diff(state.free_energy) == approx((slope[1:] + slope[:-1]) / 2 * np.diff(n), abs=0.01)
+    assert state.a_heavy[-1] > 30
+
+
 def test_t4_and_t5_without_their_powers_are_t1_and_t2():
     moved = SKZ2 | {"t1": 0, "t2": 0, "t4": SKZ2["t1"], "x4": SKZ2["x1"], "t5": SKZ2["t2"], "x5": SKZ2["x2"]}
     plain, extended = published("SKz2"), Skyrme.from_standard(**moved, beta=0, gamma=0)

@@ -65,6 +65,8 @@ class DropModel(Protocol):
 
     def forms_ripples(self) -> bool: ...
 
+    def melts_gently(self) -> bool: ...
+
     def has_faded(self, n_i: float, y_i: float, u: float, n: float) -> bool: ...
 
     def nucleus(self, x: Amounts, configuration: Configuration, node: Node) -> Nucleus: ...
@@ -102,6 +104,12 @@ def admits(model: DropModel, y_i: float) -> bool:
 @polymorphic
 def forms_ripples(model: DropModel) -> bool:
     """Whether the free energy has minima in which nuclei and gas hardly differ."""
+    raise NotImplementedError
+
+
+@polymorphic
+def melts_gently(model: DropModel) -> bool:
+    """Whether small nuclei are held above A = 16. Their minimum then draws in descents that aim at large ones."""
     raise NotImplementedError
 
 

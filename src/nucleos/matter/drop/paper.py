@@ -46,6 +46,9 @@ class PaperDrop(NamedTuple):
     def forms_ripples(self) -> bool:
         return False
 
+    def melts_gently(self) -> bool:
+        return self.melting.floor > 0
+
     def has_faded(self, n_i: float, y_i: float, u: float, n: float) -> bool:
         return n_i < n
 

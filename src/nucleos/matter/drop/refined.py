@@ -163,6 +163,9 @@ class RefinedDrop(NamedTuple):
     def forms_ripples(self) -> bool:
         return True
 
+    def melts_gently(self) -> bool:
+        return False
+
     def has_faded(self, n_i: float, y_i: float, u: float, n: float) -> bool:
         return 1 - u < _FAINTEST / 10 or n_i - n < _FAINTEST * n_i * (1 - u) or not _PUREST[0] < y_i < _PUREST[1]
 

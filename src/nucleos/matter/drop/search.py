@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from nucleos.matter.component import Node
 from nucleos.matter.drop.additions import FEWEST_PROTONS, LOWEST_CRITICAL_TEMPERATURE
-from nucleos.matter.drop.cell import Configuration, DropModel, critical_temperature, forms_ripples
+from nucleos.matter.drop.cell import Configuration, DropModel, critical_temperature, forms_ripples, melts_gently
 from nucleos.matter.drop.descent import DISSOLVED, LEAST_HEAVY_VOLUME, MINIMUM, STALLED, Descent, descend
 from nucleos.matter.gas.species import FIRST_CLUSTER, NEUTRONS, PROTONS, Uniform
 from nucleos.numerics.compiler import kernel, thin_kernel
@@ -48,6 +48,7 @@ _STARTS = (
     _Start(0.75, 0.99, 0.3, 0.625, 1.1, 0.0, 0.8),  # matter that has separated as far as it can
     _Start(0.6, _TRACE, 0.3, 0.85, 1.1, 0.0, 0.55),  # the one-nucleus dilute limit
     _Start(1.0, _TRACE, 0.62, 10.0, 1.1, 0.03, 0.55),  # the same for the small proton-rich nuclei of warm matter
+    _Start(0.8, 0.3, 0.34, 10.0, 1.1, 0.25, 0.1),  # the first large nuclei beside those, if they melt gently
     _Start(0.95, 0.99, 0.3, 0.625, 1.1, math.inf, 0.8),  # stiff nuclei, where a cold descent from soft ones crawls
     _Start(1.05, 0.8, 0.3, 0.625, 1.1, math.inf, 0.8),
     _Start(0.3, 0.995, 0.3, 0.2, 0.9, 0.0, 1.0),  # softer mixtures, for the edge of the pasta: bubbles,
@@ -55,7 +56,7 @@ _STARTS = (
     _Start(0.6, 0.7, 0.3, 0.85, 1.1, 0.0, 0.66),  # and two with fewer nuclei
     _Start(0.6, 0.3, 0.36, 0.85, 1.1, 0.3, 0.55),
 )
-_NEUTRON_DROP_STARTS, _DILUTE_STARTS = 2, 7
+_NEUTRON_DROP_STARTS, _GENTLE_START, _DILUTE_STARTS = 2, 5, 8
 
 # For the crust's last ripples: n_i over n; y_i as a multiple of the matter's own, plus a step; the share.
 _RIPPLES = (
@@ -184,6 +185,7 @@ def search(model: DropModel, node: Node, uniform: Uniform, known: Descent) -> De
         if i < len(_STARTS):
             start = _STARTS[i]
             needless = start.from_t * model.critical.t_c0 > node.T and best.outcome != STALLED
+            needless = needless or (i == _GENTLE_START and not melts_gently(model))
             if needless or start.up_to_n * model.n_sat * node.volume < 1:
                 continue
             guess, hold = _guess(model, node, uniform, start), start.share != _TRACE
