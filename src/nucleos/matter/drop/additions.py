@@ -37,8 +37,9 @@ _FAINTEST_CONTRAST = 0.75  # the gas's density over the nuclei's
 _NUCLEUS_BARRIER = 2.0  # per bound nucleon: like the surface energy that a fragment escapes
 _MIXTURE_BARRIER = 4.0  # per baryon: ample against the 0.05 MeV that a fluctuation can gain
 
-# Nuclei that fill less than this u hold so few of the baryons that a steep continuation costs little heat. They need
-# it to vanish below T_c. Those that are held early get the share (g_16 / g)^2 of it, for theirs acts over more of T.
+# Small nuclei need a steeper continuation to vanish below T_c, and can afford it. So two terms go with `lightness`:
+# the curvature of the paper's translation, over p T h / A, is doubled; and one is added where u is below _SPARSE.
+_PAPERS_CURVATURE = 2.5
 _SPARSE, _SPARSE_CURVATURE = 0.025, 50.0
 _NONE = 1e-100  # MeV
 
@@ -57,11 +58,9 @@ class MeltingRule(NamedTuple):
     A much higher one would let the most neutron-rich pasta last until it fills the volume."""
     surface_curvature: float = 0.5
     """Over the surface and Coulomb energy. It is the least with which that energy never turns negative, for p = 3/2."""
-    translation_curvature: float = 2.5
-    """Over p T h / A. It is that of the paper's own term, and so takes no further heat."""
 
 
-ABRUPT = MeltingRule(floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2, translation_curvature=5.0)
+ABRUPT = MeltingRule(floor=0.0, lowest_t_c=_NONE, surface_curvature=0.2)
 """The paper's drop down to the lightest nucleus, for a force that declares `abrupt_melting`."""
 
 
@@ -104,7 +103,7 @@ def continuation(model: "PaperDrop", cell: Cell, cold: ColdNucleus, melted: Melt
     thermal = intermediate(cell.T * agitation(z, model.debye_onset) / cold.mass_number)
     moving = model.is_fixed * translation(model, cell, cold, log_h) - (1 - model.is_fixed) * 5 * thermal / 2
     share = model.melting.surface_curvature + _SPARSE_CURVATURE * lightness * exp(-cell.u / _SPARSE)
-    curvature = share * finite_size + model.melting.translation_curvature * p * thermal
+    curvature = share * finite_size + _PAPERS_CURVATURE * (1 + lightness) * p * thermal
     parabola = beyond * (curvature * beyond / 2 - p * (2 * finite_size / 3 + moving))
     return parabola + _NUCLEUS_BARRIER * barrier(LIGHTEST_NUCLEUS / cold.mass_number)
 
