@@ -92,5 +92,5 @@ def _fit(computed: TensionMap, t_c: float) -> TensionForm:
     def jacobian(x: Array) -> Array:
         return np.r_[(3 * weight * np.maximum(design @ x, 0.0) ** 2)[:, None] * design, _STAY * np.eye(len(x))]
 
-    best = least_squares(residuals, jacobian, start)
-    return TensionForm(tuple(tuple(map(float, row)) for row in best.reshape(np.add(_DEGREES, 1))), t_c)
+    rows: Array = least_squares(residuals, jacobian, start).reshape(np.add(_DEGREES, 1))
+    return TensionForm(tuple(map(tuple, rows.tolist())), t_c)
