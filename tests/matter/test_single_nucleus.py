@@ -158,5 +158,6 @@ def test_the_mean_field_gives_the_chemical_potentials(nrapr_baryons):
 
 
 def test_pasta_of_large_nuclei_keeps_its_heat_capacity_as_it_melts():
-    state = nucleos.EOS(drawn_force("pasta melts abruptly"), nse=False).state(0.1, np.linspace(3, 5, 101), 0.055)
-    assert state.ds_dt.min() > 0.03 and state.x_heavy[0] > 0
+    eos = nucleos.EOS(drawn_force("pasta melts abruptly"), nse=False)
+    state = eos.state([[0.08], [0.09], [0.1]], np.linspace(3, 9, 301), 0.055)
+    assert state.ds_dt.min() > 0.03 and state.x_heavy[:2, 0].all() and not state.x_heavy[:, -1].any()

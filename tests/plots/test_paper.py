@@ -59,11 +59,10 @@ def test_a_wrong_surface_has_no_excuse(results, monkeypatch):
     right = models.surface
 
     def wrong(model):
-        tension, critical = right(model).parameters
-        parameters = right(model).parameters._replace(
-            tension=tension._replace(q=2 * tension.q), critical=critical._replace(b_c=critical.b_c - 0.02)
-        )
-        return replace(right(model), parameters=parameters)
+        surface = right(model)
+        tension = surface.parameters.tension
+        parameters = surface.parameters._replace(tension=tension._replace(q=2 * tension.q))
+        return replace(surface, parameters=parameters, t_c=surface.t_c - 0.3 * (1 - 2 * surface.y) ** 2)
 
     monkeypatch.setattr(models, "surface", wrong)
     keys = ("lambda", "q", "a_s", "s_s", "b_c")

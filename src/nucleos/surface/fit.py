@@ -20,7 +20,7 @@ from nucleos.surface.tension import TensionMap, tension_map
 from nucleos.units import converting
 
 LOWEST_FITTED_Y = 0.1  # for Woods-Saxon profiles, as in the paper
-_SHOWN_Y = np.linspace(0.5, 0.0, 101)  # at which a surface lists T_c
+_SHOWN_Y = np.linspace(0.5, 0.0, 101)  # at which a surface lists T_c, and the published fits took it
 # Of sigma_s. Relative residuals of a smaller sigma would steer the fit to no purpose. They fade in around this value.
 _NEGLIGIBLE = 0.01
 _BEYOND_T_C = 1.05  # of T_c0; the map reaches so far, to cover the fit of T_c

@@ -7,7 +7,7 @@ from nucleos.constants import HBAR_C
 from nucleos.forces.force import CriticalCurve, Tension
 from nucleos.matter.component import Construction, Node
 from nucleos.matter.drop import additions, terms
-from nucleos.matter.drop.additions import MeltingRule, bounds, melting_point
+from nucleos.matter.drop.additions import LIGHTEST_NUCLEUS, MeltingRule, bounds, melting_point
 from nucleos.matter.drop.cell import Cell, Configuration, Nucleus, critical_temperature, shape
 from nucleos.matter.drop.terms import cold_tension, mass_number, virial_radius
 from nucleos.matter.gas.paper import PaperGas
@@ -58,9 +58,9 @@ class PaperDrop(NamedTuple):
         r = virial_radius(cold_tension(self.tension, y_i), n_i * y_i, shape(u).value)
         cold, t_c = mass_number(n_i, r), critical_temperature(self.critical, y_i)
         lack = max(2 * self.melting.lowest_t_c - t_c, 0.0)
-        raised, _, held = melting_point(self.melting, t_c, lack, cold, self.tension.p)
+        raised, lightest, held = melting_point(self.melting, t_c, lack, cold, self.tension.p)
         g_held, g, papers_g = math.sqrt(held), 1 - (node.T / raised) ** 2, 1 - (node.T / t_c) ** 2
-        A = cold * max(g, g_held) ** self.tension.p
+        A = max(cold * max(g, 0.0) ** self.tension.p, LIGHTEST_NUCLEUS * (held / lightest) ** (self.tension.p / 2))
         continued = g < g_held or g > papers_g + _UNFELT or max(bounds(self, n_i, y_i, u, n_o)) > 1
         moving = self.fixed_mass_number if self.is_fixed else A
         quantum = (self.gas.functional.masses.neutron * node.T / (2 * math.pi * HBAR_C**2)) ** 1.5

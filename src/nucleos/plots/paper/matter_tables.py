@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit
 
 from nucleos.forces.catalogue import get_force
 from nucleos.forces.fit import FITTED, fit_skyrme
+from nucleos.forces.force import CriticalCurve, Surface
 from nucleos.forces.parameters import matter_parameters
 from nucleos.matter.drop.cell import critical_temperature
 from nucleos.plots.paper import models
@@ -54,7 +56,10 @@ def nuclear_matter() -> Comparison:
 
 
 def nuclear_surface() -> Comparison:
-    ours = {model: models.surface(model).figures() for model in SURFACE.models}
+    ours = {
+        model: replace(models.surface(model), parameters=_fitted_as_printed(model)).figures()
+        for model in SURFACE.models
+    }
     by_print = {
         model: replace(models.surface(model), parameters=models.printed_surface(model)).figures()
         for model in SURFACE.models
@@ -91,9 +96,18 @@ def nuclear_surface() -> Comparison:
     }
     introduction = (
         "The surface tension is computed afresh from each force, with Woods-Saxon profiles, and fitted by the paper's "
-        "formula. So is the critical temperature."
+        "formula. So is the critical temperature, here over the authors' steps of 0.005 in y. `nucleos surface` fits "
+        "it by an integral, which is smooth in the force and gives other coefficients for nearly the same curve."
     )
     return Comparison("tab:surf", "Surface parameters", introduction, SURFACE.symbols, entries, notes)
+
+
+def _fitted_as_printed(model: str) -> Surface:
+    """With T_c fitted at the fixed y that the surface lists, which are those of the authors' fits."""
+    surface = models.surface(model)
+    found, t_c0 = np.isfinite(surface.t_c), surface.parameters.critical.t_c0
+    coefficients = polyfit((1 - 2 * surface.y[found]) ** 2, surface.t_c[found] / t_c0, 3)
+    return Surface(surface.parameters.tension, CriticalCurve(t_c0, *coefficients.tolist()))
 
 
 def _surface_notes(model: str, ours: Mapping[str, float], by_print: Mapping[str, float]) -> dict[str, str]:
@@ -124,6 +138,6 @@ def _critical_gap(model: str) -> float:
     surface = models.surface(model)
     y = surface.y[np.isfinite(surface.t_c)]
     ours, printed = (
-        critical_temperature(fit.critical, y) for fit in (surface.parameters, models.printed_surface(model))
+        critical_temperature(fit.critical, y) for fit in (_fitted_as_printed(model), models.printed_surface(model))
     )
     return float(abs(ours - printed).max())
