@@ -161,3 +161,11 @@ def test_pasta_of_large_nuclei_keeps_its_heat_capacity_as_it_melts():
     eos = nucleos.EOS(drawn_force("pasta melts abruptly"), nse=False)
     state = eos.state([[0.08], [0.09], [0.1]], np.linspace(3, 9, 301), 0.055)
     assert state.ds_dt.min() > 0.03 and state.x_heavy[:2, 0].all() and not state.x_heavy[:, -1].any()
+
+
+def test_a_sliver_of_continued_pasta_is_the_known_exception():
+    """The one drawn force in a thousand whose coarse table has a negative heat capacity."""
+    state = nucleos.EOS(drawn_force("pasta returns"), nse=False).state(0.1, np.linspace(0.5, 3, 251), 0.055)
+    negative = state.ds_dt < 0
+    assert -0.03 < state.ds_dt.min() < 0 and state.constructions[negative].all()
+    assert 1.5 < state.T[negative].min() < state.T[negative].max() < 1.8
