@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import assert_derivatives, assert_refused, random_points, run, run_json, sums
+from helpers import assert_derivatives, assert_refused, drawn_force, random_points, run, run_json, sums
 from scipy.optimize import minimize_scalar
 
 import nucleos
@@ -236,3 +236,10 @@ def test_a_mixed_phase_narrower_than_a_step_of_its_search():
     """The last bubbles of FSU2H coexist over 3% in density, around a point of its lattice."""
     state = nucleos.EOS("FSU2H").state(0.1, 10**0.6, 0.105)
     assert state.phase == "mixed" and state.dp_dn > 0
+
+
+def test_an_equilibrium_that_one_start_misses_is_found():
+    eos = nucleos.EOS(drawn_force("nse needs a second start"), refined=True)
+    n = 0.0039810717055349734 * np.array([1, 1 - 1e-5, 1 + 1e-5])
+    at, below, above = (float(eos.state(x, 0.0012589254117941675, 0.10500000000000001).pressure) for x in n)
+    assert at == pytest.approx((below + above) / 2, rel=1e-8)

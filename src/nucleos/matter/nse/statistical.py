@@ -30,6 +30,7 @@ from nucleos.numerics.compiler import entry_point, kernel, thin_kernel
 from nucleos.numerics.extrapolation import DEPTH, extrapolate, remember
 from nucleos.numerics.lanes import WIDTH
 
+_ATTEMPTS = 4  # from starts 1 MeV apart: in a mean field, a path may fail where its neighbours converge
 _NEAR = 1.0  # in ln n and ln T together. The equilibrium is unique, so a guess changes only the effort.
 # In MeV, for a first guess: the potentials at Ye = 0.5, the slope of mu_q in Ye, and the two ends of mu_q.
 _IRON, _STIFFNESS, _NEUTRON_DRIP, _PROTON_DRIP = Potentials(-9.5, 4.0), 150.0, -26.0, 15.0
@@ -137,7 +138,13 @@ def solve_nodes(
             guess = anchor_potentials
         else:
             guess, is_close = _first_guess(bare, node), False
-        found = equilibrate(nucleons, ensemble, watch, bare, node, guess, is_close, count)
+        for attempt in range(1, _ATTEMPTS + 1):
+            found = equilibrate(nucleons, ensemble, watch, bare, node, guess, is_close, count)
+            if found.size:
+                break
+            forget(watch)
+            first = _first_guess(bare, node)
+            guess, is_close, count = Potentials(first.mu_b - attempt, first.mu_q + attempt), False, data.first_heavy
         count = found.size
         if count == 0:
             out[0, i] = math.nan
