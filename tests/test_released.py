@@ -102,7 +102,7 @@ def assert_opacities_are_whole(path, folder):
                 assert name == "timestamp" or np.allclose(new[name], values, rtol=1e-6, atol=0), name
 
 
-def assert_family_is_taken_up(path, folder, *words):
+def assert_family_is_taken_up(path, folder, *words, stars=1e-6):
     """The same command keeps its tables, and writes an index with the same members."""
     copy = shutil.copytree(path, folder / "family")
     result = run("family", *words, "-o", copy)
@@ -112,7 +112,7 @@ def assert_family_is_taken_up(path, folder, *words):
         assert (copy / after["file"]).read_bytes() == (path / before["file"]).read_bytes()
         assert_table_is_whole(path / before["file"], folder)
         for key in before.keys() - {"format_version", "name", "file", "notes"}:
-            tolerance = 1e-3 if key in ("m_max", "r_14", "lambda_14") else 1e-6  # stars have today's crust
+            tolerance = stars if key in ("m_max", "r_14", "lambda_14") else 1e-6
             assert float(after[key]) == pytest.approx(float(before[key]), rel=tolerance), key
 
 
@@ -142,7 +142,7 @@ def test_a_file_of_a_release(path, tmp_path):
     elif path.stem.endswith("opacities"):
         assert_opacities_are_whole(path, tmp_path)
     elif (path / "index.csv").exists():
-        assert_family_is_taken_up(path, tmp_path, *family_command(path))
+        assert_family_is_taken_up(path, tmp_path, *family_command(path), stars=1e-3)  # with today's crust
     else:
         assert_table_is_whole(path, tmp_path)
 

@@ -1,4 +1,4 @@
-"""Results are continuous in the force. Each test stands where a rule once changed, or a solver's luck did."""
+"""Results are continuous in the force."""
 
 from dataclasses import replace
 

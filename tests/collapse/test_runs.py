@@ -165,7 +165,7 @@ def test_the_fast_mode_agrees_with_gr1d(reference):
 
 
 def test_no_beam_piles_up_in_the_centre(coarse_apr):
-    """It overfilled the second of eight groups, whose neutrinos drove the central zone out of the table."""
+    """It would overfill the second of eight groups, whose neutrinos would drive the central zone out of the table."""
     ours = simulate_collapse(coarse_apr, resolution=COARSE, rates="modern", until=0)
     assert ours.summary()["ye_bounce"] == pytest.approx(0.254, abs=0.01)
     assert np.ptp(ours.profiles["ye"][-1, :3]) < 2e-3 and ours.summary()["capped_occupation"] < 0.02

@@ -103,6 +103,10 @@ def test_against_sroeos(reference, sroeos_nuclides):
             assert getattr(ours, name)[rows] == pytest.approx(theirs[name][rows], rel=mu)
         for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):
             assert getattr(ours, name)[rows] == pytest.approx(theirs[name][rows], abs=fraction)
+    # Away from that corner, and below the 100 GK at which SROEOS freezes G, traces agree too.
+    alike = (region != 1) & (theirs["T"] < 100 * MEV_PER_GK)
+    for name in ("x_n", "x_p", "x_alpha", "x_light", "x_heavy"):
+        assert getattr(ours, name)[alike] == pytest.approx(theirs[name][alike], rel=0.01, abs=1e-8)
 
 
 @pytest.mark.parametrize(("own_data", "shares"), [(False, (0.994, 0.995)), (True, (0.974, 0.954))])
