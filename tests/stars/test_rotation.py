@@ -243,3 +243,20 @@ def test_the_plots(polytrope, kepler):
     assert np.interp(1.40016, *ax.lines[0].get_data()) == pytest.approx(740.8, rel=0.01)
     x, z = nucleos.plots.star_shape(kepler.heaviest, ax=Figure().subplots()).lines[0].get_data()
     assert z.max() / x.max() == pytest.approx(kepler.heaviest.axis_ratio)
+
+
+def test_the_lightest_stars_are_resolved(cold):
+    """That of APR is at the edge of a jump in density."""
+    stars = nucleos.neutron_stars(cold("APR"))
+    for i, radius_error in ((0, 2e-4), (2, 1e-4), (5, 1e-4)):
+        star = rotating_star(cold("APR"), central_density=stars.central_density[i])
+        assert star.mass == pytest.approx(stars.mass[i], rel=1e-4)
+        assert star.radius == pytest.approx(stars.radius[i], rel=radius_error)
+
+
+def test_the_pressure_at_a_hot_surface_is_no_virial_error():
+    stars = nucleos.neutron_stars(matter := nucleos.barotrope("SFHo", T=10))
+    for i, error in ((0, 2e-3), (20, 2e-4), (60, 1e-4)):
+        star = rotating_star(matter, central_density=stars.central_density[i])
+        assert (star.mass, star.radius) == pytest.approx((stars.mass[i], stars.radius[i]), rel=error)
+        assert abs(star.virial_error) < 1e-4

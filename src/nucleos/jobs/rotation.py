@@ -24,6 +24,7 @@ from nucleos.tables.barotrope import Barotrope
 
 _MOST_REFINEMENT = 8
 _LOWEST_CENTRE = 1e-3  # fm^-3; thinner centres are those of white dwarfs
+_JUMP, _HAIR = 1e-4, 1e-9  # so much more dense, within so much of ln P; half as near to an edge is at it
 _CHOICES = {
     "mass": Range("mass", 1e-3, 100.0, "solar masses"),
     "baryon_mass": Range("baryon_mass", 1e-3, 100.0, "solar masses"),
@@ -138,8 +139,12 @@ def _centre(curve: Curve, kind: str, value: float) -> float:
     low, high = getattr(curve.at(ends), kind)
     value = one_number(allowed._replace(low=max(allowed.low, 1.01 * low), high=high), value)
     centre = float(brentq(lambda x: getattr(curve.at(x), kind) - value, *ends, xtol=1e-13))
-    below, above = getattr(curve.at(centre + np.array([-1e-9, 1e-9])), kind)
-    if above > (1 + 1e-4) * below and below < value < above:
+    below, above = getattr(curve.at(centre + np.array([-_HAIR, _HAIR])), kind)
+    if above > (1 + _JUMP) * below:
+        if value > (1 - _JUMP / 2) * above:
+            return centre + _HAIR
+        if value < (1 + _JUMP / 2) * below:
+            return centre - _HAIR
         raise InputError(
             f"{allowed.name} = {value:g} lies within a jump, from {below:.5g} to {above:.5g} {allowed.unit}, and no "
             "matter has it; choose one on either side"

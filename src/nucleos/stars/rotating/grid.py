@@ -42,6 +42,22 @@ def _sweep(factors: _Factors, x: Array) -> None:
                 x[p, k, i] += factors.upper[p, k, i] * x[p, k, i + 1]
 
 
+@entry_point
+def _differentiate(weights: Array, over_r: Array, values: Array, by_r: Array, by_theta: Array) -> None:
+    """Fill `by_r`, which vanishes in the centre, and turn `by_theta` from angles into lengths."""
+    last = values.shape[2] - 1
+    for p in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            row, slope, across = values[p, j], by_r[p, j], by_theta[p, j]
+            slope[0], slope[last] = 0.0, weights[0, last] * row[last - 1] + weights[1, last] * row[last]
+            for i in range(last - 1):
+                slope[i + 1] = (
+                    weights[0, i + 1] * row[i] + weights[1, i + 1] * row[i + 1] + weights[2, i + 1] * row[i + 2]
+                )
+            for i in range(last + 1):
+                across[i] *= over_r[i]
+
+
 def _three_point(x: Array, at: int) -> Array:
     """The weights of the slope of the parabola through each three neighbours, at the first (0) or the middle (1)."""
     a, b, c, here = x[:-2], x[1:-1], x[2:], x[at : len(x) - 2 + at]
@@ -113,10 +129,10 @@ class Grid:
 
     def gradient(self, values: Array) -> tuple[Array, Array]:
         """Along r, and along theta in length."""
-        radial = self._by_r[1] * values
-        radial[..., 1:] += self._by_r[0, 1:] * values[..., :-1]
-        radial[..., :-1] += self._by_r[2, :-1] * values[..., 1:]
-        return radial, self._by_theta @ values * self._over_r
+        _differentiate(
+            self._by_r, self._over_r, values, by_r := np.empty_like(values), by_theta := self._by_theta @ values
+        )
+        return by_r, by_theta
 
     def slopes_at_equator(self, values: Array) -> Array:
         """From the vacuum outside, since the density may jump."""

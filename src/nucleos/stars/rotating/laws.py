@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple, Protocol
 
@@ -14,8 +14,7 @@ from scipy.optimize import brentq, minimize_scalar
 from nucleos.errors import InputError, suggestion
 from nucleos.numerics.arrays import Array
 
-_TOLERANCE, _MOST_STEPS = 1e-10, 60  # of the speed
-_NODES = 2000  # of the integral of Uryu's law
+_KNOTS, _REACH = 2000, 4  # of the spline of Uryu's law, which ends at so many times the equator's j
 
 
 class Equator(NamedTuple):
@@ -29,12 +28,23 @@ class Equator(NamedTuple):
         return cls(speed * varpi / (1 - speed**2), dragging + speed / varpi)
 
 
-class Law(Protocol):
-    def _omega(self, j: Array, equator: Equator) -> tuple[Array, Array | float]:
-        """And its slope in j."""
+class Profile(NamedTuple):
+    """Omega = offset + scale g(x), where x is j over the unit."""
 
-    def _potential(self, j: Array | float, equator: Equator) -> Array | float:
-        """The integral of j dOmega, from the axis."""
+    offset: float
+    scale: float
+    unit: float
+    spacing: float  # of the knots in ln(1 + x)
+    knots: Array
+    quartics: Array  # the integral of g from 0, in falling powers of x less a knot; the last goes on beyond them
+
+
+class Law(Protocol):
+    def _profile(self, equator: Equator) -> Profile | None:
+        """None if Omega is the same everywhere."""
+
+    def _potential(self, equator: Equator) -> float:
+        """The integral of j dOmega, from the axis to the equator."""
 
 
 def _check(name: str, value: float, low: float, high: float) -> None:
@@ -44,10 +54,10 @@ def _check(name: str, value: float, low: float, high: float) -> None:
 
 @dataclass(frozen=True)
 class Uniform:
-    def _omega(self, j: Array, equator: Equator) -> tuple[Array, float]:
-        return np.full_like(j, equator.omega), 0.0
+    def _profile(self, equator: Equator) -> None:
+        return None
 
-    def _potential(self, j: Array | float, equator: Equator) -> float:
+    def _potential(self, equator: Equator) -> float:
         return 0.0
 
     def __str__(self) -> str:
@@ -70,11 +80,12 @@ class JConstant:
     def __post_init__(self) -> None:
         _check("a", self.a, 0.1, 1e6)
 
-    def _omega(self, j: Array, equator: Equator) -> tuple[Array, float]:
-        return equator.omega + (equator.j - j) / self.a**2, -(self.a**-2)
+    def _profile(self, equator: Equator) -> Profile:
+        slope = -(self.a**-2)
+        return Profile(equator.omega - slope * equator.j, slope, 1.0, 1.0, np.zeros(1), np.array([[0, 0, 0.5, 0, 0]]))
 
-    def _potential(self, j: Array | float, equator: Equator) -> Array | float:
-        return -((j / self.a) ** 2) / 2
+    def _potential(self, equator: Equator) -> float:
+        return -((equator.j / self.a) ** 2) / 2
 
     def __str__(self) -> str:
         return f"j-constant:{self.a:g}"
@@ -114,30 +125,33 @@ class Uryu:
         bounds = 0, (self.p / self.q) ** (1 / (self.p + self.q))  # it moves up to there as b grows
         return float(minimize_scalar(lambda x: -self._shape(b, x), bounds=bounds, options={"xatol": 1e-12}).x)
 
-    @cached_property
-    def _solved(self) -> tuple[float, float, CubicSpline]:
-        """b, the x of the equator, and the integral of Omega / Omega_c over x."""
-        b = brentq(lambda b: self._shape(b, self._peak(b)) - self.lambda1, 1e-4, 100, xtol=1e-14)
-        x_e = peak = self._peak(b)
-        if self._shape(b, peak) > self.lambda2:
-            x_e = math.exp(brentq(lambda y: self._shape(b, math.exp(y)) - self.lambda2, math.log(peak), 20, xtol=1e-14))
-        x = np.expm1(np.linspace(0, math.log1p(4 * x_e), _NODES))
-        return b, x_e, CubicSpline(x, self._shape(b, x)).antiderivative()
+    def _profile(self, equator: Equator) -> Profile:
+        x_e, _, profile = _solved(self)
+        return profile._replace(scale=equator.omega / self.lambda2, unit=equator.j / x_e)
 
-    def _omega(self, j: Array, equator: Equator) -> tuple[Array, Array]:
-        (b, x_e, _), omega_c, p, q = self._solved, equator.omega / self.lambda2, self.p, self.q
-        x = j * (x_e / equator.j)
-        rising, falling = x ** (p - 1), x**q
-        g = (1 + b**p * x * rising) / (divisor := 1 + x * rising * falling)
-        return omega_c * g, omega_c * x_e / equator.j * rising * (p * b**p - g * (p + q) * falling) / divisor
-
-    def _potential(self, j: Array | float, equator: Equator) -> Array:
-        b, x_e, integral = self._solved
-        x = j * (x_e / equator.j)
-        return np.asarray(equator.omega / self.lambda2 * equator.j / x_e * (x * self._shape(b, x) - integral(x)))
+    def _potential(self, equator: Equator) -> float:
+        return equator.omega * equator.j * _solved(self)[1]
 
     def __str__(self) -> str:
         return f"uryu:{self.lambda1:g},{self.lambda2:g},{self.p:g},{self.q:g}"
+
+
+@lru_cache(maxsize=16)
+def _solved(law: Uryu) -> tuple[float, float, Profile]:
+    """The x of the equator, the potential there over its Omega j, and the profile of Omega / Omega_c in x."""
+    b = brentq(lambda b: law._shape(b, law._peak(b)) - law.lambda1, 1e-4, 100, xtol=1e-14)
+    x_e = peak = law._peak(b)
+    if law._shape(b, peak) > law.lambda2:
+        x_e = math.exp(brentq(lambda y: law._shape(b, math.exp(y)) - law.lambda2, math.log(peak), 20, xtol=1e-14))
+    spacing = math.log1p(_REACH * x_e) / _KNOTS
+    x = np.expm1(spacing * np.arange(_KNOTS + 1))
+    integral = CubicSpline(x, law._shape(b, x)).antiderivative()
+    quartics = np.vstack([integral.c.T, [0, 0, 0, law._shape(b, x[-1]), integral(x[-1])]])
+    return (
+        x_e,
+        float(1 - integral(x_e) / (x_e * law.lambda2)),
+        Profile(0.0, 1.0, 1.0, spacing, x, quartics.copy(order="C")),
+    )
 
 
 def law_named(law: str | Law) -> Law:
@@ -156,24 +170,3 @@ def law_named(law: str | Law) -> Law:
 
 
 _LAWS: dict[str, Callable[..., Law]] = {"uniform": Uniform, "j-constant": JConstant, "uryu": Uryu}
-
-
-def flow(law: Law, dragging: Array, varpi: Array, speed_e: float) -> tuple[Array, Array, Array | float]:
-    """The speed U, Omega, and the law's potential. The arrays end at the equator, which has that speed."""
-    equator = Equator.of(speed_e, varpi[-1, -1], dragging[-1, -1])
-    if isinstance(law, Uniform) or not speed_e:
-        return (equator.omega - dragging) * varpi, np.full_like(varpi, equator.omega), 0.0
-    low, high, speed = np.zeros_like(varpi), np.ones_like(varpi), speed_e * varpi / varpi.max()
-    last = high - low
-    for _ in range(_MOST_STEPS):  # Newton's method, which gives way to bisection where it does not halve its step
-        arm = varpi / (1 - speed**2)
-        omega, slope = law._omega(arm * speed, equator)
-        if not abs(excess := speed - (omega - dragging) * varpi).max() > _TOLERANCE * speed_e:
-            break
-        low, high = np.where(excess < 0, speed, low), np.where(excess > 0, speed, high)
-        step = excess / (1 - slope * arm**2 * (1 + speed**2))
-        is_sound = (speed - step >= low) & (speed - step <= high) & (abs(step) < abs(last) / 2 + _TOLERANCE)
-        speed = speed - (last := np.where(is_sound, step, speed - (low + high) / 2))
-    else:
-        speed[:] = np.nan  # frames are dragged faster than the axis turns, so the law has no solution
-    return speed, omega, law._potential(arm * speed, equator)

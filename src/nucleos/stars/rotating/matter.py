@@ -25,7 +25,7 @@ class Fluid(NamedTuple):
     """In 1/km^2."""
 
     enthalpy: Array  # e + P
-    pressure: Array
+    pressure: Array  # less the surface's, which the vacuum could not balance; on a hot isotherm that counts
     rest_mass: Array
 
 
@@ -48,6 +48,7 @@ class EnthalpyTable(NamedTuple):
         )
         rates = values[1] / values[0]  # dH / d ln P
         widths = np.diff(x) * rates.mean(axis=1)
+        values[1] -= GRAVITY * math.exp(x[0])
         means = (values * rates).mean(axis=2) / rates.mean(axis=1)
         slopes = np.diff(values)[..., 0] / (np.diff(_GAUSS) * widths)
         integrals = np.cumsum(means * widths, axis=1) - means * widths

@@ -7,15 +7,18 @@ Hachisu 1989 (both from memory).
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from nucleos.compilation.kernels import entry_point
 from nucleos.constants import SOLAR_MASS
 from nucleos.numerics.arrays import Array
+from nucleos.stars.rotating.flow import flow
 from nucleos.stars.rotating.grid import Grid
-from nucleos.stars.rotating.laws import Equator, Law, flow
+from nucleos.stars.rotating.laws import Equator, Law
 from nucleos.stars.rotating.matter import EnthalpyTable, Fluid
 from nucleos.stars.star import Profile
 
@@ -48,16 +51,20 @@ class Spacetime(NamedTuple):
         shear, widening = self.varpi_at_equator(grid) * slopes[DRAGGING], slopes[LOG_NB] - slopes[NU] + 1
         return float((shear + np.sqrt(shear**2 + 4 * slopes[NU] * widening)) / (2 * widening))
 
-    def effective_potential(self, grid: Grid, law: Law, speed: float) -> float:
-        """What an equator of that speed adds to nu in the integral of motion."""
-        if not speed:
-            return 0.0
-        equator = Equator.of(speed, self.varpi_at_equator(grid), self.potentials[DRAGGING, -1, grid.equator])
-        return float(np.log1p(-(speed**2)) / 2 + law._potential(equator.j, equator))
+    def effective_potential(self, grid: Grid, law: Law) -> Callable[[float], float]:
+        """What an equator of a given speed adds to nu in the integral of motion."""
+        varpi, dragging = self.varpi_at_equator(grid), float(self.potentials[DRAGGING, -1, grid.equator])
+
+        def potential(speed: float) -> float:
+            if not (abs(speed) < 1 and varpi > 0):
+                return math.nan
+            return math.log1p(-speed * speed) / 2 + law._potential(Equator.of(speed, varpi, dragging))
+
+        return potential
 
     def scaled(self, grid: Grid, law: Law, central: float, speed: float) -> "Spacetime":
         """So that a star with that H in its centre, and that speed at r = 1, ends there."""
-        nu, depth = self.potentials[NU], central - self.effective_potential(grid, law, speed)
+        nu, depth = self.potentials[NU], central - self.effective_potential(grid, law)(speed)
         factor = depth / (nu[-1, grid.equator] - nu[0, 0])
         # In Newton's theory the potentials go as the square of the size.
         return Spacetime(
@@ -100,11 +107,8 @@ class Configuration(NamedTuple):
         gradients are scaled, by one more than that error.
         """
         grid, U, (nu, dragging, log_nb, log_na) = self.grid, self.speed, self.inner
-        (d_nu, d_drag, d_nb), (t_nu, t_drag, t_nb) = grid.gradient(self.spacetime.potentials[:LOG_NA])
-        shear, sources = self.varpi**2 * (d_drag**2 + t_drag**2), np.zeros_like(self.spacetime.potentials)
-        sources[NU] = shear / 2 - d_nu * d_nb - t_nu * t_nb
-        sources[DRAGGING] = d_drag * (4 * d_nu - 3 * d_nb) + t_drag * (4 * t_nu - 3 * t_nb)
-        sources[LOG_NA] = 0.75 * shear - d_nu**2 - t_nu**2
+        gradient = grid.gradient(self.spacetime.potentials[:LOG_NA])
+        _vacuum_sources(*gradient, self.varpi, sources := np.empty_like(self.spacetime.potentials))
 
         scale, inside = 4 * math.pi * self.spacetime.r_e**2 * np.exp(2 * (log_na - nu)), sources[..., grid.inside]
         X, P = scale * self.fluid.enthalpy / (1 - U**2), scale * self.fluid.pressure
@@ -120,3 +124,17 @@ class Configuration(NamedTuple):
         potentials = self.grid.potentials(self.sources()[0])
         np.log1p(potentials[LOG_NB], out=potentials[LOG_NB])
         return Spacetime(potentials, self.spacetime.r_e)
+
+
+@entry_point
+def _vacuum_sources(by_r: Array, by_theta: Array, varpi: Array, out: Array) -> None:
+    """The terms in the gradients of the first three potentials."""
+    for j in range(out.shape[1]):
+        for i in range(out.shape[2]):
+            d_nu, d_drag, d_nb = by_r[NU, j, i], by_r[DRAGGING, j, i], by_r[LOG_NB, j, i]
+            t_nu, t_drag, t_nb = by_theta[NU, j, i], by_theta[DRAGGING, j, i], by_theta[LOG_NB, j, i]
+            shear = varpi[j, i] * varpi[j, i] * (d_drag * d_drag + t_drag * t_drag)
+            out[NU, j, i] = shear / 2 - d_nu * d_nb - t_nu * t_nb
+            out[DRAGGING, j, i] = d_drag * (4 * d_nu - 3 * d_nb) + t_drag * (4 * t_nu - 3 * t_nb)
+            out[LOG_NB, j, i] = 0.0
+            out[LOG_NA, j, i] = 0.75 * shear - d_nu * d_nu - t_nu * t_nu

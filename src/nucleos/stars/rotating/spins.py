@@ -81,10 +81,11 @@ class AxisRatio:
     def speed(self, cycle: Cycle) -> float:
         grid, nu = cycle.grid, cycle.spacetime.potentials[NU]
         factor = cycle.central / (np.interp(self.value, grid.r, nu[0]) - nu[0, 0])
-        lift, spacetime = factor * (nu[-1, grid.equator] - nu[0, 0]) - cycle.central, cycle.spacetime
+        lift = float(factor * (nu[-1, grid.equator] - nu[0, 0]) - cycle.central)
+        potential = cycle.spacetime.effective_potential(grid, cycle.law)
 
         def excess(speed: float) -> float:
-            return lift + spacetime.effective_potential(grid, cycle.law, speed)
+            return lift + potential(speed)
 
         if not excess(0) > 0 > excess(_FASTEST):
             return 0.0 if lift <= 0 else math.inf

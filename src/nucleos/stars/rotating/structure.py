@@ -20,6 +20,7 @@ from nucleos.stars.rotating.star import RotatingStar, measured
 from nucleos.stars.star import PROPERTIES, SPIN_PROPERTIES, Structure
 
 _LARGEST_VIRIAL_ERROR = 1e-4  # about the error of the mass. A star with a wide envelope gets more cells for that
+_COMPACT = 0.05  # GM/R; below that, a star's radius is ever more sensitive, and the error should fall in proportion
 _FINEST = 32  # times the usual radial cells
 _FIRST_STEP, _LEAST_STEP = 0.1, 0.003  # of the equator's speed, as a difficult star is approached
 _ROUGHLY = 0.02  # the tolerance of a star that only tells how much mass its spin adds
@@ -100,14 +101,15 @@ class RotatingStructure:
     def _resolved(self, solution: Solution, centre: float, problem: Problem) -> Solution:
         """On ever finer grids, as long as the virial error asks for that."""
         radial = solution.star.grid.equator // problem.grid.equator * self._refinement
-        while abs(error := solution.star.sources()[1]) > _LARGEST_VIRIAL_ERROR:
-            if (radial := 2 * radial) > _FINEST:
-                raise ConvergenceError(
-                    f"no grid resolves the star of {integrals.radius(solution.star):.3g} km, whose virial "
-                    f"error is {error:.1g}; choose a denser one"
-                )
-            finer = problem._replace(grid=grid_of(radial, self._refinement))
-            solution = self._from_sphere(finer, centre)
+        compactness = integrals.mass(solution.star) / integrals.radius(solution.star)
+        aim = _LARGEST_VIRIAL_ERROR * min(1.0, compactness / _COMPACT)
+        while abs(error := solution.star.sources()[1]) > aim and (radial := 2 * radial) <= _FINEST:
+            solution = self._from_sphere(problem._replace(grid=grid_of(radial, self._refinement)), centre)
+        if abs(error) > _LARGEST_VIRIAL_ERROR:
+            raise ConvergenceError(
+                f"no grid resolves the star of {integrals.radius(solution.star):.3g} km, whose virial "
+                f"error is {error:.1g}; choose a denser one"
+            )
         return solution
 
     def solve(self, centre: float) -> Solution:
