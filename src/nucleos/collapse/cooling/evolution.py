@@ -16,7 +16,7 @@ from nucleos.collapse.cooling.looks import Step, look
 from nucleos.collapse.cooling.opacities import Opacities
 from nucleos.collapse.cooling.settings import CoolingSettings
 from nucleos.collapse.cooling.star import ATMOSPHERE, Star, matter_at, peeled, range_faults
-from nucleos.collapse.cooling.structure import Closure, Structure, first_law, isentropic
+from nucleos.collapse.cooling.structure import NO_EQUILIBRIUM, Closure, Structure, first_law, isentropic
 from nucleos.collapse.hydro.cells import FINE, departure
 from nucleos.collapse.loop import arrays_in
 from nucleos.collapse.record import Record
@@ -46,6 +46,8 @@ _GROWTH, _REJECTED_ABOVE = 1.3, 3.0  # of a step; and its change, in units of th
 _PROFILE_EVERY = ((2.0, 0.1), (10.0, 0.5), (30.0, 2.0), (math.inf, 10.0))  # up to so many s after bounce
 _SAME_TIME = 1e-9  # s
 _SETTLINGS = 3  # of the first star, whose neutrinos' energy and pressure depend on its equilibrium
+# In a row. Newton's method may stall on the edge of a mixed phase, and the star is then found as a denser one is.
+_MOST_DETOURS = 10
 _HEATINGS = 20  # among which the energy of a collapse to a denser star is given to it
 
 
@@ -85,6 +87,7 @@ class Cooling:
         self._settings, self._run, self._record = settings, run, Record()
         self.fingerprint = fingerprint_of(self._eos._replace(log_p=self._eos.log_p[-len(table.ye) :]))
         self._t_black_hole: float | None = None
+        self._detours = 0
         self._record.resume(run, state)
         self._star: Star
         self._books: Books
@@ -240,17 +243,19 @@ class Cooling:
                     raise ConvergenceError(failure.reason) from None
                 if (star := self._collapse(failure.unbalanced.star, paths)) is None:
                     return None
-                if abs(star.log_n[0] - self._star.log_n[0]) < self._settings.change:
-                    raise ConvergenceError(
-                        "its equilibrium cannot be found; try more shells, or a finer table"
-                    ) from None
-                log.warning("At %.4f s after bounce the star falls to a denser one; the fall is not followed.", age)
+                if abs(star.log_n[0] - self._star.log_n[0]) > self._settings.change:
+                    log.warning("At %.4f s after bounce the star falls to a denser one; the fall is not followed.", age)
+                elif (detours := self._detours + 1) > _MOST_DETOURS:
+                    raise ConvergenceError(NO_EQUILIBRIUM) from None
+                else:
+                    self._detours = detours
                 books.next_step[0] = _FIRST_STEP
                 return failure.unbalanced._replace(star=star), dt
             if (change := self._change(step)) < _REJECTED_ABOVE or dt <= _SHORTEST_STEP:
                 books.next_step[0] = max(
                     min(_GROWTH * wanted, dt / change, self._settings.change * age), _SHORTEST_STEP
                 )
+                self._detours = 0
                 return step, dt
             wanted = dt / change
 

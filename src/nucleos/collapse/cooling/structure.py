@@ -23,6 +23,8 @@ from nucleos.errors import ConvergenceError
 from nucleos.numerics.arrays import Array
 from nucleos.numerics.banded import solve_banded
 
+NO_EQUILIBRIUM = "its equilibrium cannot be found; try more shells, or a finer table"
+
 _UNKNOWNS, _REACH = 4, 3  # of a shell; and the shells that its equations meet
 _BAND = 2 * _UNKNOWNS - 1
 _DIFFERENCE = 1e-7
@@ -171,7 +173,7 @@ class Structure:
         for log_centre in np.arange(star.log_n[0] + _DENSER, end, _DENSER):
             if (trial := self.solve(star, gravity, log_centre)) is None:
                 if star is self.star:
-                    raise ConvergenceError("its equilibrium cannot be found; try more shells, or a finer table")
+                    raise ConvergenceError(NO_EQUILIBRIUM)
                 continue
             star, _, gravity = trial
             if gravity > 1 and (found := self.solve(star)) and found.is_stable:
