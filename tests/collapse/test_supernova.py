@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 import nucleos
 import nucleos.plots
 from nucleos.collapse.signal.sn1987a import DETECTORS, inverse_beta_decay
+from nucleos.collapse.tabulation import table_for_collapse
 from nucleos.collapse.units import BETHE_PER_MEV
 from nucleos.constants import ATOMIC_MASS_UNIT, NEUTRON_MASS
 from nucleos.errors import ConvergenceError, InputError
@@ -305,6 +306,8 @@ def test_a_survey_takes_up_a_run_and_cools_it(exploded_file, wide_file, explosio
     assert row["t_end"] == pytest.approx(row["t_bounce"] + 0.301)
     assert row["energy_radiated"] > 0 < row["sn1987a_imb"]
     assert nucleos.survey(wide_file, "light", tmp_path, cool=0.301, **explosion_options) == [row]
+    with pytest.raises(InputError, match="index of a survey's runs"):
+        nucleos.family("APR", tmp_path)
 
 
 def test_a_table_that_ends_at_a_higher_ye_gives_nearly_the_same(exploded, cooled, wide_file, monkeypatch, caplog):
@@ -317,3 +320,15 @@ def test_a_table_that_ends_at_a_higher_ye_gives_nearly_the_same(exploded, cooled
     for name in ("energy_escaped", "luminosity_anti_nu_e", "central_T"):
         expected = np.interp(other.history["time"][-1], cooled.history["time"], cooled.history[name])
         assert other.history[name][-1] == pytest.approx(expected, rel=0.03), name
+
+
+def test_a_hot_hyperonic_star_that_loses_its_neutrinos_ends_in_a_black_hole():
+    table = table_for_collapse(nucleos.EOS("DD2Y"), True)
+    early = nucleos.simulate_collapse(table, "heavy", resolution="coarse", until=0.4)
+    ended = nucleos.cool(early, table=table, mass=2.278, **ROUGH)
+    assert ended.t_black_hole == ended.history["time"][-1] > ended.t_cooling + 0.1
+    rate = np.diff(np.log(ended.history["central_n"][-4:])) / np.diff(ended.history["time"][-4:])
+    assert rate.min() > 10  # the equilibrium runs away before it ends
+    # Trapped leptons bear that many baryons, and hot matter without them does not.
+    limits = [nucleos.neutron_stars(table, entropy=3, lepton_fraction=y, count=2).heaviest for y in (None, 0.3)]
+    assert limits[0].baryon_mass < 2.278 * ATOMIC_MASS_UNIT / NEUTRON_MASS < limits[1].baryon_mass

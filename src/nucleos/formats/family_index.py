@@ -7,20 +7,30 @@ from pathlib import Path
 from typing import TypeAlias
 
 from nucleos.errors import InputError
-from nucleos.fileio.text import encoding_of
+from nucleos.fileio.text import encoding_of, read_text
 from nucleos.fileio.whole import whole_or_nothing
 
 IndexRow: TypeAlias = dict[str, str | int | float | None]
 
 FORMAT_VERSION = 2  # version 1 has no columns for the stars
 
-_FIRST_COLUMNS = ("format_version", "name", "file")
+_FIRST_COLUMNS = ["format_version", "name", "file"]
 _BYTES_TO_READ = 2**16  # enough for the header and the start of the first row
+_LARGEST = 10**8  # bytes
 _SEPARATORS = str.maketrans(";\t", ",,", '"')  # a spreadsheet may have saved the index again
 
 
-def check_replaceable(path: Path) -> None:
-    """Refuse to write over a file that is not an index, or is one with columns of a later release."""
+def listed_files(path: Path) -> list[tuple[str, str]]:
+    """The name and the file of each member that has a table."""
+    check_replaceable(path)
+    lines = [line for line in read_text(path, _LARGEST).split("\n") if line.strip(",; \t") and not line.startswith("#")]
+    separator = max(",;\t", key=lines[0].count)
+    rows = [[cell.strip() for cell in row[1:3]] for row in csv.reader(lines[1:], delimiter=separator) if len(row) > 2]
+    return [(name.removeprefix("'"), file) for name, file in rows if file]
+
+
+def check_replaceable(path: Path, of_runs: bool = False) -> None:
+    """Refuse to write over a file that is not an index of tables, or of runs, or has columns of a later release."""
     if not path.exists():
         return
     try:
@@ -30,12 +40,15 @@ def check_replaceable(path: Path) -> None:
         raise InputError(f"cannot read {path}: {error.strerror}; choose another folder") from None
     text = start.decode(encoding_of(start), errors="replace").translate(_SEPARATORS)
     header, first, *_ = [*(line.split(",") for line in text.splitlines() if line.strip(", ")), [""], [""]]
-    if tuple(word.strip().lower() for word in header[: len(_FIRST_COLUMNS)]) != _FIRST_COLUMNS:
+    if (header := [word.strip().lower() for word in header])[: len(_FIRST_COLUMNS)] != _FIRST_COLUMNS:
         raise InputError(
             f"{path} exists and is not a family's index; replace it with --force, or choose another folder"
         )
     if (version := first[0].strip()).isdecimal() and int(version[:9]) > FORMAT_VERSION:
         raise InputError(f"{path} has format_version {version}, which is unknown to this release; upgrade nucleos")
+    if ("progenitor" in header) != of_runs:
+        held, asked = ("a family's tables", "runs") if of_runs else ("a survey's runs", "tables")
+        raise InputError(f"{path} is the index of {held}; choose another folder for the {asked}")
 
 
 def write_index(path: Path, rows: Sequence[IndexRow]) -> None:

@@ -16,7 +16,7 @@ from nucleos.eos import EOS
 from nucleos.errors import InputError, NucleosError
 from nucleos.forces.catalogue import Model
 from nucleos.formats.loading import opened
-from nucleos.formats.recognition import is_table
+from nucleos.formats.recognition import is_path_of_table
 from nucleos.jobs.stars import barotrope, neutron_stars
 from nucleos.matter.recipe import has_leptons
 from nucleos.numerics.arrays import Array
@@ -168,7 +168,7 @@ class _Side:
 
 @contextmanager
 def _side(source: Comparable) -> Iterator[_Side]:
-    if isinstance(source, str | os.PathLike) and is_table(source):
+    if is_path_of_table(source):
         with opened(source) as matter:
             yield _Side(matter)
     elif isinstance(source, Table):

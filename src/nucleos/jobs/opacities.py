@@ -20,7 +20,7 @@ from nucleos.forces.catalogue import Model
 from nucleos.formats import cgs
 from nucleos.formats.loading import opened
 from nucleos.formats.nulib import HC_CUBED, LEAST_OPACITY, LEAST_RATE, LIGHT, OpacityTable, file_size
-from nucleos.formats.recognition import is_table
+from nucleos.formats.recognition import is_path_of_table
 from nucleos.jobs.targets import AxisLike
 from nucleos.neutrinos.choices import SPECIES, check_rates
 from nucleos.neutrinos.electrons import scattering_moments
@@ -230,7 +230,7 @@ def _neutral(matter: Planes | Barotrope, name: str) -> Planes:
 def _table_or_eos(source: EOSLike) -> Iterator[Planes | EOS]:
     if isinstance(source, Table):
         yield _neutral(Planes.of(source), source.name)
-    elif isinstance(source, str | os.PathLike) and is_table(source):
+    elif is_path_of_table(source):
         with opened(source) as planes:
             yield _neutral(planes, str(source))
     else:

@@ -103,7 +103,7 @@ def survey(
         raise InputError("two runs would have the same file name; give each force, table and star its own name")
     at_once = min(thread_count(threads), len(runs), threads_that_fit(_BYTES_A_RUN))
     if not overwrite:
-        _check_index(folder / "index.csv")
+        family_index.check_replaceable(folder / "index.csv", of_runs=True)
     with writing_errors(output):
         folder.mkdir(parents=True, exist_ok=True)
 
@@ -127,12 +127,6 @@ def _anywhere(given: Any) -> Any:
     is_preset = isinstance(given, str) and (preset_named(given) or given.lower() in PRESETS)
     is_path = isinstance(given, str | os.PathLike) and not is_preset and os.path.isfile(expanded(given))  # noqa: PTH113
     return expanded(given).absolute() if is_path else given
-
-
-def _check_index(path: Path) -> None:
-    family_index.check_replaceable(path)
-    if path.exists() and b"progenitor" not in path.read_bytes().lower().replace(b"\0", b"").partition(b"\n")[0]:
-        raise InputError(f"{path} is the index of a family's tables; choose another folder for the runs")
 
 
 class _Run(NamedTuple):

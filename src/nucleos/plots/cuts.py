@@ -1,6 +1,5 @@
 """The values of a model or a table over density and at most one of T and Ye."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +13,7 @@ from nucleos.errors import InputError
 from nucleos.fileio.text import naming
 from nucleos.forces.catalogue import Model
 from nucleos.formats.loading import load
-from nucleos.formats.recognition import is_table
+from nucleos.formats.recognition import is_path_of_table
 from nucleos.numerics.arrays import Array
 from nucleos.plots.style import plain
 from nucleos.tables.barotrope import Barotrope
@@ -80,7 +79,7 @@ class Cut:
 def opened(source: Drawable) -> EOS | Table | Barotrope:
     if isinstance(source, EOS | Table | Barotrope):
         return source
-    return load(source) if isinstance(source, str | os.PathLike) and is_table(source) else EOS(source)
+    return load(source) if is_path_of_table(source) else EOS(source)
 
 
 def cut(source: Drawable, window: Window, pixels: tuple[int, int] = PIXELS) -> Cut:
