@@ -21,11 +21,13 @@ from nucleos.cli.cool import cool
 from nucleos.cli.family import family
 from nucleos.cli.fit import fit
 from nucleos.cli.forces import matter, models, surface
+from nucleos.cli.infer import infer
 from nucleos.cli.opacities import opacities, plot_opacities
 from nucleos.cli.paper import paper
 from nucleos.cli.plot import plot
 from nucleos.cli.plot_collapse import plot_collapse, plot_signal, plot_spectra
 from nucleos.cli.point import point
+from nucleos.cli.score import score
 from nucleos.cli.signal import signal
 from nucleos.cli.star import star
 from nucleos.cli.survey import survey
@@ -54,6 +56,8 @@ for command in (
     fit,
     star,
     binary,
+    score,
+    infer,
     collapse,
     cool,
     signal,

@@ -25,9 +25,18 @@ Sweep = Annotated[
 
 @with_groups
 def family(
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Presets' names, or files of forces.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the tables and index.csv.")],
+    models: Annotated[
+        list[str] | None, typer.Argument(metavar="MODEL...", help="Presets' names, or files of forces.")
+    ] = None,
     sweep: Sweep = None,
+    posterior: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="In place of models, draws from a study of `infer`.")
+    ] = None,
+    draws: Annotated[int | None, typer.Option(metavar="N", help="So many of them.  [default: 20]")] = None,
+    span: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Take them at even percentiles of this, such as r_14.")
+    ] = None,
     *,
     grid_options: GridOptions,
     eos_options: EOSOptions,
@@ -36,16 +45,21 @@ def family(
     force: Annotated[bool, typer.Option("--force", help="Build anew the tables that exist.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Build the tables of a list or sweep of forces, and index them with their stars. The same command resumes."""
+    """Build the tables of a list, sweep or posterior of forces, and index them. The same command resumes."""
     from nucleos.forces.sweep import parse_sweep
     from nucleos.jobs.family import family as build_family
 
     values, keywords = parse_sweep(sweep or []), eos_options.keywords()
+    if posterior and not keywords["causal"]:  # it is the study's
+        del keywords["causal"]
     with cluster(scheduler) as executor, _Bars() as bars:
         rows = build_family(
             models,
             output,
             sweep=values,
+            posterior=posterior,
+            draws=draws,
+            span=span,
             **asdict(grid_options),
             threads=threads,
             executor=executor,

@@ -11,6 +11,7 @@ import typer
 
 from nucleos.cli.common import ForceOption, ModelArgument, SourceArgument
 from nucleos.cli.options.columns import ColumnOptions
+from nucleos.cli.options.data import DataOption
 from nucleos.cli.options.eos import EOSOptions
 from nucleos.cli.options.groups import with_groups
 from nucleos.cli.options.rotation import RotationOptions, Spin
@@ -204,17 +205,20 @@ def mass_radius(
     sources: Sources,
     muons: Muons = False,
     spin: Spin = None,
+    data: DataOption = None,
     *,
     column_options: ColumnOptions,
     eos_options: EOSOptions,
     output: Output = Path("mass-radius.png"),
     force: ForceOption = False,
 ) -> None:
-    """Draw cold neutron stars, with measured pulsar masses; with a spin, rotating ones too."""
+    """Draw cold neutron stars, with the observed ones unless --data is none; with a spin, rotating ones too."""
     with _picture(output, force) as ax:
         from nucleos.plots import stars
 
-        stars.mass_radius(column_options.sources(*map(eos_options.source, sources)), muons=muons, spin=spin, ax=ax)
+        stars.mass_radius(
+            column_options.sources(*map(eos_options.source, sources)), muons=muons, spin=spin, data=data, ax=ax
+        )
 
 
 @plot.command("tidal")
@@ -222,6 +226,7 @@ def mass_radius(
 def tidal(
     sources: Sources,
     muons: Muons = False,
+    data: DataOption = None,
     *,
     column_options: ColumnOptions,
     eos_options: EOSOptions,
@@ -232,7 +237,9 @@ def tidal(
     with _picture(output, force) as ax:
         from nucleos.plots import stars
 
-        stars.tidal_deformability(column_options.sources(*map(eos_options.source, sources)), muons=muons, ax=ax)
+        stars.tidal_deformability(
+            column_options.sources(*map(eos_options.source, sources)), muons=muons, data=data, ax=ax
+        )
 
 
 @plot.command("shape")

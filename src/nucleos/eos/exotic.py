@@ -47,13 +47,17 @@ def with_hyperons(nucleonic: Component, force: Force) -> Component:
     return WithHyperons(nucleonic, force)
 
 
+def quark_matter(force: Force) -> QuarkMatter:
+    assert force.quarks is not None
+    if isinstance(force, RelativisticForce):  # its nucleons are moved to the physical masses, and so are the quarks
+        return QuarkMatter(force.quarks, (force.m_n, force.m_p - force.m_n + force.masses.difference))
+    return QuarkMatter(force.quarks)
+
+
 def with_quarks(hadrons: Component, force: Force, causal: bool) -> Hybrid:
     """A mixture of two causal phases is causal, so each gets its own causal end."""
     assert force.quarks is not None
-    if isinstance(force, RelativisticForce):  # its nucleons are moved to the physical masses, and so are the quarks
-        quarks = QuarkMatter(force.quarks, (force.m_n, force.m_p - force.m_n + force.masses.difference))
-    else:
-        hadrons, quarks = WithAntinucleons(hadrons, force.masses), QuarkMatter(force.quarks)
+    hadrons, quarks = hadrons if force.is_relativistic else WithAntinucleons(hadrons, force.masses), quark_matter(force)
     end = None
     if causal:
         from nucleos.matter.joins.causal.continuation import Original
@@ -74,11 +78,15 @@ def widened(search: Search, baryons: Hybrid) -> Search:
     return down_to_the_vapour(baryons, search._replace(highest=highest, soft_up_to=highest))
 
 
-def _judge(hybrid: Hybrid, name: str) -> None:
+def refuse_early_quarks(hybrid: Transition, name: str) -> None:
     for n, y, fault in _TOO_EARLY:
         nodes = Nodes(np.full_like(y, n), np.full_like(y, limits.TEMPERATURE.low), y)
         if not hybrid.first_is_stable(nodes).all():
             raise InputError(f"the quarks of {name} {fault}; raise the bag constant, alpha_s or the string tension")
+
+
+def _judge(hybrid: Hybrid, name: str) -> None:
+    refuse_early_quarks(hybrid, name)
     found = hybrid.survey
     last = min(found.end.density if found.end else math.inf, found.densest, limits.DENSITY.high)
     if (found.onset >= last * (1 - 1e-9)).all():

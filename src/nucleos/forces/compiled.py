@@ -7,14 +7,12 @@ from collections.abc import Callable, Sequence
 from functools import singledispatch
 from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-
 from nucleos.compilation.cache import cache_folder, generated_function
 from nucleos.compilation.kernels import Callback, compile_callback
 from nucleos.constants import NEUTRON_MASS, PROTON_MASS
 from nucleos.errors import InputError
 from nucleos.forces.force import Force, Masses
-from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, machine_code
+from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, flattened, machine_code
 from nucleos.forces.kinetic import HALF_HBAR_C2, kinetic_density
 from nucleos.numerics.jets import Expr
 
@@ -33,6 +31,12 @@ def compile_force(force: Force, dense: bool = False) -> Functional:
     free_energy = _compile(force, _dense_phase if dense else _normal_phase, _jets, "n_n n_p T")
     field = _compile(force, _dense_fields if dense else _normal_fields, _mean_field, "n_n n_p")
     return Functional(free_energy, field, masses)
+
+
+@singledispatch
+def compile_cold(force: Force) -> Functional:
+    """The normal phase, for T = 0 alone. A form may then spare itself the search for its highest temperature."""
+    return compile_force(force)
 
 
 @singledispatch
@@ -96,7 +100,7 @@ def _compile(force: Force, terms: Terms, outputs: _Outputs, variables: str) -> M
         parameters = force._kernel_parameters()
         if type(force).__module__.startswith("nucleos.forces."):
             # The cache folder changes with our own sources, so the name is a safe key, and spares SymPy.
-            layout = tuple((name, np.shape(value)) for name, value in parameters.items())
+            layout = tuple((name, (len(x),) if isinstance(x, tuple) else ()) for name, x in parameters.items())
             key, text = repr((type(force).__name__, terms.__name__, layout)), None
         else:
             key = text = _source(force, terms, outputs, variables)
@@ -104,7 +108,7 @@ def _compile(force: Force, terms: Terms, outputs: _Outputs, variables: str) -> M
             folder = cache_folder(__name__, type(force).__module__, "nucleos.numerics.tracing")
             function = generated_function(folder, key, lambda: text or _source(force, terms, outputs, variables))
             _loaded[key] = compile_callback(folder, function, SIGNATURE)
-        return machine_code(_loaded[key], tuple(np.hstack([force.masses, *parameters.values()])))
+        return machine_code(_loaded[key], flattened([force.masses, *parameters.values()]))
 
 
 def trace(force: Force, terms: Terms) -> list[Expr]:

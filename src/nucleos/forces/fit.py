@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from nucleos.forces.forms.relativistic import RelativisticForce
 from nucleos.forces.forms.skyrme import Skyrme
 from nucleos.forces.parameters import EMPIRICAL, MatterParameters, expand, matter_parameters
 from nucleos.forces.relativistic.interface import symmetric_gradient_terms
-from nucleos.forces.soundness import saturation_density
+from nucleos.forces.soundness import FORCES_KEPT, saturation_density
 from nucleos.limits import Range
 
 POWERS = (2.0, 7 / 3, 3.0, 11 / 3)  # those of SkAPR
@@ -136,6 +137,7 @@ def fit_force(like: Model | None, name: str, targets: Mapping[str, float]) -> Fo
     return fit_skyrme(like, name=name, **targets)
 
 
+@lru_cache(FORCES_KEPT)
 def _saturated_gradient_terms(force: Force) -> list[float]:
     n_sat = saturation_density(force)
     if force.is_relativistic:
@@ -146,6 +148,8 @@ def _saturated_gradient_terms(force: Force) -> list[float]:
 def _target(key: str, given: float) -> float:
     if key not in TARGETS:
         raise InputError(f"the fit cannot set {key}; {suggestion(key, TARGETS)}")
+    if type(given) is float and math.isfinite(given):
+        return given
     value = Range(key, -math.inf, math.inf, UNITS[key]).numbers(given)
     if value.ndim or not np.isfinite(value):
         raise InputError(f"{key} = {given!s:.60} is not one finite number; give one")
@@ -186,4 +190,4 @@ def _potential_terms(kinetic: Skyrme, wanted: MatterParameters) -> tuple[list[fl
     lacking = [getattr(wanted, key) - getattr(have, key) for key in ("e_sym", "l_sym", "k_sym", "p4_pnm")]
     lacking[3] -= at_four @ symmetric
     b = -np.linalg.solve(rows, lacking)
-    return list(symmetric - b), list(b)
+    return (symmetric - b).tolist(), b.tolist()

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
 from numbers import Real
-from typing import ClassVar, NamedTuple, TypeAlias, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -76,6 +76,7 @@ class _SurfaceOwner(NamedTuple):
 
 
 FORMS: dict[str, type["Force"]] = {}
+SURFACE_UNKNOWN: dict[str, Any] = {"tension": None, "critical": None, "abrupt_melting": False}
 F = TypeVar("F", bound="Force")
 
 
@@ -133,6 +134,9 @@ class Force:
 
     def __post_init__(self) -> None:
         for name, value in self.parameters().items():
+            if _is_plain(value):
+                object.__setattr__(self, name, value)
+                continue
             if carries_unit(value):
                 raise InputError(f"{self.name}: {name} carries a unit; give plain numbers, in MeV and fm")
             is_list = isinstance(value, list | tuple | np.ndarray)
@@ -273,6 +277,11 @@ class Force:
             log.warning("%s has no gradient terms, so it keeps the surface tension of its old parameters.", self.name)
 
 
+def _is_plain(value: object) -> bool:
+    """Finite floats need no further look, and a sampler makes a million forces of them."""
+    return all(type(x) is float and math.isfinite(x) for x in (value if type(value) is tuple else (value,)))
+
+
 def with_surface(force: Force, tension: Tension | None, critical: CriticalCurve | None) -> Force:
     """The force with a surface that belongs to its present parameters, and goes when they change."""
     owner = _SurfaceOwner(tuple(force.parameters().items()), tension, critical)
@@ -281,4 +290,4 @@ def with_surface(force: Force, tension: Tension | None, critical: CriticalCurve 
 
 def without_surface(force: F) -> F:
     """The force with a surface that is yet to be computed."""
-    return replace(force, tension=None, critical=None, abrupt_melting=False)
+    return replace(force, **SURFACE_UNKNOWN)

@@ -3,7 +3,7 @@
 The solvers call that code by address. So they compile once for all forces, and do not know what lies behind it.
 """
 
-from functools import cache
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ _JET = Jet(0.0, _ZEROS, (_ZEROS, _ZEROS, _ZEROS))
 
 
 class MachineCode(NamedTuple):
-    """The addresses of a function of the `SIGNATURE`, and of its parameters. Neither ever expires."""
+    """The addresses of a function of the `SIGNATURE`, and of its parameters. They hold while this tuple lives."""
 
     function: int
     parameters: int
@@ -55,14 +55,21 @@ class MeanField(NamedTuple):
 _BOTH = MeanField(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), _JET
 
 
-@cache
-def _pinned(values: tuple[float, ...]) -> Array:
-    return np.array(values, float)
+class _Address(int):
+    """That of an array, which lives as long as this number does; and so do the addresses among its values."""
+
+    owned: tuple[Array, Sequence[float]]
 
 
-def machine_code(callback: Callback, parameters: tuple[float, ...]) -> MachineCode:
-    """The parameters are copied to an array that is never freed."""
-    return MachineCode(callback.address, _pinned(parameters).ctypes.data)
+def machine_code(callback: Callback, parameters: Sequence[float]) -> MachineCode:
+    """The parameters are copied, and are freed with the result."""
+    array = np.array(parameters, float)
+    (address := _Address(array.ctypes.data)).owned = array, parameters
+    return MachineCode(callback.address, address)
+
+
+def flattened(parameters: Iterable[float | tuple[float, ...]]) -> list[float]:
+    return [x for value in parameters for x in (value if isinstance(value, tuple) else (value,))]
 
 
 @primitive()

@@ -1,17 +1,27 @@
 """The parameters of cold nuclear matter around saturation (equation :eq:`expansion` of the manual)."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
-from numpy.polynomial.chebyshev import Chebyshev, chebpts1
+import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebfit, chebpts1, chebval
 
 from nucleos.forces.catalogue import Model, get_force
-from nucleos.forces.compiled import compile_force
+from nucleos.forces.compiled import compile_cold, compile_force
 from nucleos.forces.force import Force
+from nucleos.forces.functional import Functional
 from nucleos.forces.nucleons import nucleons
-from nucleos.forces.soundness import saturation_density
+from nucleos.forces.soundness import FORCES_KEPT, saturation_density
+from nucleos.numerics.arrays import Array
 
 # The polynomial spans a fifth of n_sat to each side, where its terms fall tenfold with each order.
 _REACH, _NODES = 0.2 / 3, 17
+_X = _REACH * chebpts1(_NODES)
+_DERIVATIVES = np.array(
+    [chebval(0, chebder(chebfit(_X / _REACH, np.eye(_NODES), _NODES - 1), order, 1 / _REACH)) for order in range(4)]
+)
+"""Those of the polynomial in the middle, from its values."""
+_ENDS = np.array([0.5, 0.0, 0.5, 0.0])
 _VACUUM = 1e-20  # fm^-3
 
 
@@ -48,28 +58,29 @@ class Expansion(NamedTuple):
     pressure: float  # of symmetric matter at that density
 
 
+def symmetry_energy(functional: Functional, n_0: float) -> Array:
+    """e_sym, l_sym, k_sym and q_sym around that density."""
+    return _DERIVATIVES @ nucleons(functional, n_0 * (1 + 3 * _X), 0.5, 0.0).d2f_dy2 / 8
+
+
 def expand(force: Force, n_0: float) -> Expansion:
     """Second derivatives are the force's own. Higher ones are those of a polynomial through them."""
-    normal = compile_force(force)
+    normal = compile_cold(force)
     phases = [normal, compile_force(force, dense=True)] if force.has_transition else [normal]
-    x = _REACH * chebpts1(_NODES)
-    symmetric = nucleons(normal, n := n_0 * (1 + 3 * x), 0.5, 0.0)
-    curvature = Chebyshev.fit(x, 9 * n_0**2 * (symmetric.dp_dn - 2 * symmetric.pressure / n) / n**2, _NODES - 1)
-    symmetry = Chebyshev.fit(x, symmetric.d2f_dy2 / 8, _NODES - 1)
+    symmetric = nucleons(normal, n := n_0 * (1 + 3 * _X), 0.5, 0.0)
+    curvature = _DERIVATIVES[:2] @ (9 * n_0**2 * (symmetric.dp_dn - 2 * symmetric.pressure / n) / n**2)
 
-    centre, neutrons = nucleons(normal, n_0, 0.5, 0.0), nucleons(normal, n_0, 0.0, 0.0)
-    at_four = [
-        min((nucleons(phase, 4 * n_0, y, 0.0) for phase in phases), key=lambda matter: matter.free_energy).pressure
-        for y in (0.5, 0.0)
-    ]
+    # Symmetric and neutron matter, at n_0 and then at four times that.
+    at, *others = (nucleons(phase, n_0 * np.array([1, 1, 4, 4]), _ENDS, 0.0) for phase in phases)
+    pressure = at.pressure
+    for other in others:
+        pressure = np.where(other.free_energy < at.free_energy, other.pressure, pressure)
     values = [
-        *(n_0, centre.free_energy, curvature(0), curvature.deriv()(0)),
-        *(symmetry.deriv(order)(0) for order in range(4)),
-        *at_four,
-        centre.m_eff_n / force.masses.neutron,
-        (neutrons.m_eff_n - neutrons.m_eff_p) / force.masses.neutron,
+        *(n_0, at.free_energy[0], *curvature, *(_DERIVATIVES @ symmetric.d2f_dy2 / 8), *pressure[2:]),
+        at.m_eff_n[0] / force.masses.neutron,
+        (at.m_eff_n[1] - at.m_eff_p[1]) / force.masses.neutron,
     ]
-    return Expansion(MatterParameters._make(map(float, values)), float(centre.pressure))
+    return Expansion(MatterParameters._make(map(float, values)), float(at.pressure[0]))
 
 
 def saturated_dirac_mass(force: Force) -> float:
@@ -93,5 +104,9 @@ def matter_parameters(model: Model) -> MatterParameters:
         n_sat in fm^-3; e_sat, k_sat, q_sat, e_sym, l_sym, k_sym and q_sym in MeV; the pressures p4_snm and p4_pnm
         at 4 n_sat in MeV/fm^3; and the Landau mass m_eff and its splitting delta_m_eff in units of m_n.
     """
-    force = get_force(model)
+    return _at_saturation(get_force(model))
+
+
+@lru_cache(FORCES_KEPT)
+def _at_saturation(force: Force) -> MatterParameters:
     return expand(force, saturation_density(force)).parameters

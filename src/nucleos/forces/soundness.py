@@ -9,16 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nucleos import limits
+from nucleos.compilation.kernels import entry_point
 from nucleos.errors import ConvergenceError, InputError
-from nucleos.forces.compiled import compile_force
+from nucleos.forces.compiled import compile_cold, compile_force
 from nucleos.forces.force import Force
+from nucleos.forces.functional import Functional, bulk
 from nucleos.forces.nucleons import nucleons
+from nucleos.numerics.arrays import Array
 
 FORCES_KEPT = 256  # what was computed for so many is remembered; a sampler may go through millions
 
-_SATURATION_RANGE = (0.04, 0.64)  # fm^-3; a factor of four either side of the measured value
+_SATURATION_N = np.linspace(0.04, 0.64, 129)  # fm^-3; a factor of four either side of the measured value
+_BISECTIONS = 50
 _SAMPLES = 600  # densities in a scan: steps of about one per cent
-_NUCLEAR_DENSITY = 0.16  # fm^-3; a force that has no value below this describes nothing
+# A force that has no value at one of these, in fm^-3, describes nothing. Effective masses fail first at the ends.
+_DILUTE_N, _DILUTE_Y = np.linspace(1e-3**0.5, 0.4, 40) ** 2, np.linspace(0, 1, 5)
 _THINNEST_LIQUID = 0.002  # of n_sat
 NEAR_SATURATION = 1.25  # of n_sat; matter that is unstable below this leaves no core for a star, and no table
 
@@ -40,46 +45,48 @@ class Breakdown(NamedTuple):
 
 def _no_value(force: Force, n: float, y: float) -> str:
     """Why cold matter has no free energy here."""
-    matter = nucleons(compile_force(force), n, y, 0.0)
+    matter = nucleons(compile_cold(force), n, y, 0.0)
     if force.is_relativistic:
         return "has no solution for its meson fields"
     return "has a negative effective mass" if min(matter.m_eff_n, matter.m_eff_p) <= 0 else "has no finite energy"
 
 
-def _check_dilute_matter(force: Force) -> None:
-    n, y = np.geomspace(1e-3, _NUCLEAR_DENSITY, _SAMPLES // 2)[:, None], np.linspace(0, 1, 11)
-    if not (finite := np.isfinite(nucleons(compile_force(force), n, y, 0.0).pressure)).all():
+def _check_dilute_matter(force: Force, functional: Functional, n: Array, y: Array) -> None:
+    if not (finite := np.isfinite(nucleons(functional, n[:, None], y, 0.0).pressure)).all():
         i, j = np.argwhere(~finite)[0]
         raise InputError(
-            f"{force.name} is unphysical: it {_no_value(force, n[i, 0], y[j])} at n = {n[i, 0]:.3g} fm^-3 and "
-            f"y = {y[j]:.1f}; change the parameters so that it does not"
+            f"{force.name} is unphysical: it {_no_value(force, n[i], y[j])} at n = {n[i]:.3g} fm^-3 and "
+            f"y = {y[j]:g}; change the parameters so that it does not"
         )
 
 
 @lru_cache(FORCES_KEPT)
 def saturation_density(force: Force) -> float:
     """Where cold symmetric matter is bound at zero pressure. Refuses a force that is unsound."""
-    _check_dilute_matter(force)
-    functional = compile_force(force)
-    low, high = _SATURATION_RANGE
-    for _ in range(8):  # each pass narrows the bracket 128 times, down to round-off
-        n = np.linspace(low, high, 129)
-        matter = nucleons(functional, n, 0.5, 0.0)
-        rising = np.flatnonzero((matter.pressure[:-1] < 0) & (matter.pressure[1:] >= 0))
-        if not rising.size:
-            break
-        low, high = n[rising[0] : rising[0] + 2]
-    if (low, high) == _SATURATION_RANGE:
+    _check_dilute_matter(force, functional := compile_cold(force), _DILUTE_N, _DILUTE_Y)
+    pressure = nucleons(functional, _SATURATION_N, 0.5, 0.0).pressure
+    if not (rising := np.flatnonzero((pressure[:-1] < 0) & (pressure[1:] >= 0))).size:
         raise InputError(
             f"{force.name} does not saturate: the energy of symmetric matter has no minimum between "
-            f"{low} and {high} fm^-3; check the parameters and their units (MeV, fm)"
+            f"{_SATURATION_N[0]} and {_SATURATION_N[-1]} fm^-3; check the parameters and their units (MeV, fm)"
         )
-    if (energy := matter.free_energy[0]) >= 0:
+    n, energy = _zero_pressure(functional, _SATURATION_N[rising[0]], _SATURATION_N[rising[0] + 1])
+    if energy >= 0:
         raise InputError(
             f"{force.name} does not saturate: symmetric matter is unbound by {energy:.3g} MeV at its minimum, "
-            f"{low:.3g} fm^-3; check the parameters and their units (MeV, fm)"
+            f"{n:.3g} fm^-3; check the parameters and their units (MeV, fm)"
         )
-    return float(low)
+    return n
+
+
+@entry_point
+def _zero_pressure(functional: Functional, low: float, high: float) -> tuple[float, float]:
+    """The density, by bisection down to round-off, and the energy per baryon there."""
+    for _ in range(_BISECTIONS):
+        n = (low + high) / 2
+        f, (mu_n, mu_p, _), _ = bulk(functional, n / 2, n / 2, 0.0)
+        low, high = (n, high) if n * (mu_n / 2 + mu_p / 2) < f else (low, n)
+    return low, bulk(functional, low / 2, low / 2, 0.0).value / low + functional.masses.difference / 2
 
 
 @lru_cache(FORCES_KEPT)
@@ -121,7 +128,7 @@ def unstable_density(force: Force, hottest: float = 0.0) -> float | None:
 def neutron_spinodal(force: Force) -> tuple[float, float] | None:
     """The densities between which cold neutron matter is unstable below saturation. Real neutrons have no liquid."""
     n = np.geomspace(_THINNEST_LIQUID, 1, _SAMPLES // 2) * saturation_density(force)
-    unstable = n[nucleons(compile_force(force), n, 0.0, 0.0).dp_dn <= 0]
+    unstable = n[nucleons(compile_cold(force), n, 0.0, 0.0).dp_dn <= 0]
     return (float(unstable[0]), float(unstable[-1])) if unstable.size else None
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,10 +15,56 @@ from nucleos.fileio.fortran import fortran_float
 from nucleos.forces.catalogue import Model, file_settings, get_force
 from nucleos.forces.fit import FITTED, RETUNED, UNITS, fit_force
 from nucleos.forces.force import Force, without_surface
-from nucleos.forces.toml_file import force_from_settings
+from nucleos.forces.toml_file import Settings, force_from_settings, force_settings
 from nucleos.limits import Range
 
 MOST_MEMBERS = 10_000
+
+
+class Template:
+    """A model, read once, from which forces with other values are made."""
+
+    def __init__(self, model: Model) -> None:
+        self.force = get_force(model)
+        self._settings = None if isinstance(model, Force) else file_settings(model)
+        self._places = _exotic_keys(self.force)
+
+    def settings(self) -> Settings:
+        """Those of a file that gives the same model."""
+        return {key: value for key, value in (self._settings or force_settings(self.force)).items() if key != "base"}
+
+    def check(self, keys: Collection[str]) -> None:
+        """Refuse parameters that it lacks, or that cannot be set together."""
+        name, fitted = self.force.name, RETUNED if self.force.is_relativistic else FITTED
+        settings = self._settings or self.force.parameters()
+        own = [key for key, value in settings.items() if type(value) in (int, float) and key != "format_version"]
+        nuclear = [key for key in keys if key not in self._places]
+        for key in nuclear:
+            if key in FITTED and key not in (*own, *fitted):
+                raise InputError(
+                    f"{name} is relativistic, and no fit of it reaches {key}; "
+                    f"sweep {', '.join(RETUNED)}, or its own parameters"
+                )
+            if key not in (*own, *fitted):
+                choices = *own, *fitted, *self._places
+                raise InputError(f"{name} has no parameter {key} to sweep; {suggestion(key, choices)}")
+        if not ({*nuclear} <= {*own} or {*nuclear} <= {*FITTED}):
+            raise InputError("a sweep varies either the force's own parameters or those of nuclear matter; choose")
+        if len(places := [self._places[key] for key in keys if key in self._places]) > len({*places}):
+            raise InputError(f"two of {', '.join(keys)} name one parameter; keep one")
+
+    def make(self, name: str, given: Mapping[str, float]) -> Force:
+        """Nuclear-matter parameters are reached by a fit; a force's own are changed, and its surface goes."""
+        force, values = self.force, {key: value for key, value in given.items() if key not in self._places}
+        if values and values.keys() <= set(FITTED):
+            force = fit_force(force, name, values)
+        elif values and self._settings is None:
+            force = without_surface(replace(force, **values))  # type: ignore[arg-type]
+        elif values and self._settings is not None:
+            force = without_surface(force_from_settings(self._settings | values))
+        for key in sorted(given.keys() - values.keys()):
+            force = _with_exotic(force, *self._places[key], given[key])
+        return force if force.name == name else replace(force, name=name)
 
 
 class Member(NamedTuple):
@@ -27,20 +73,7 @@ class Member(NamedTuple):
     values: dict[str, float]
 
     def make(self) -> Force:
-        """Nuclear-matter parameters are reached by a fit; a force's own are changed, and its surface goes."""
-        if not self.values:
-            return get_force(self.model)
-        force, places = get_force(self.model), _exotic_keys(get_force(self.model))
-        values = {key: value for key, value in self.values.items() if key not in places}
-        if values and values.keys() <= set(FITTED):
-            force = fit_force(self.model, self.name, values)
-        elif values and isinstance(self.model, Force):
-            force = without_surface(replace(self.model, **values))  # type: ignore[arg-type]
-        elif values and not isinstance(self.model, Force):
-            force = without_surface(force_from_settings(file_settings(self.model) | values))
-        for key in self.values.keys() - values.keys():
-            force = _with_exotic(force, *places[key], self.values[key])
-        return replace(force, name=self.name)
+        return Template(self.model).make(self.name, self.values) if self.values else get_force(self.model)
 
 
 def _exotic_keys(force: Force) -> dict[str, tuple[str, str]]:
@@ -100,20 +133,8 @@ def members(models: Sequence[Model], sweep: Mapping[str, ArrayLike]) -> list[Mem
         raise InputError(f"the family has {size:,} members, and the limit is {MOST_MEMBERS:,}; sweep fewer values")
     family = []
     for model in models:
-        force, own = get_force(model), _own_parameters(model)
-        name, fitted = force.name, RETUNED if force.is_relativistic else FITTED
-        exotic = _exotic_keys(force)
-        nuclear = axes.keys() - exotic.keys()
-        for key in (key for key in axes if key in nuclear):
-            if key in FITTED and key not in (*own, *fitted):
-                raise InputError(
-                    f"{name} is relativistic, and no fit of it reaches {key}; "
-                    f"sweep {', '.join(RETUNED)}, or its own parameters"
-                )
-            if key not in (*own, *fitted):
-                raise InputError(f"{name} has no parameter {key} to sweep; {suggestion(key, (*own, *fitted, *exotic))}")
-        if not (nuclear <= set(own) or nuclear <= set(FITTED)):
-            raise InputError("a sweep varies either the force's own parameters or those of nuclear matter; choose")
+        (template := Template(model)).check(axes)
+        name = template.force.name
         for combination in product(*axes.values()):
             values = dict(zip(axes, combination, strict=True))
             family.append(Member(" ".join([name, *(f"{key}={x:.10g}" for key, x in values.items())]), model, values))
@@ -125,8 +146,3 @@ def _swept_values(key: str, given: ArrayLike) -> list[float]:
     if values.ndim > 1 or not values.size or not np.isfinite(values).all():
         raise InputError(f"the sweep of {key} must be a list of finite numbers, not {given!r:.60}")
     return values.tolist()
-
-
-def _own_parameters(model: Model) -> list[str]:
-    settings = model.parameters() if isinstance(model, Force) else file_settings(model)
-    return [key for key, value in settings.items() if type(value) in (int, float) and key != "format_version"]

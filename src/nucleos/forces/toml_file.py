@@ -64,16 +64,18 @@ def _lower_keys(table: Settings) -> Settings:
     return lowered
 
 
+def check_version(settings: Settings, newest: int) -> None:
+    if not isinstance(version := settings.get("format_version", newest), int | float):
+        raise InputError(f"format_version must be a number, not {version!r:.40}; write {newest}, without quotes")
+    if version != newest:
+        cure = "upgrade nucleos" if version > newest else f"the first is {newest}"
+        raise InputError(f"format_version {version!r} is unknown to this release; {cure}")
+
+
 def resolve_base(settings: Settings, preset: Callable[[str], Settings]) -> Settings:
     """The settings with those of the preset that `base` names, which `preset` looks up."""
-    if not isinstance(version := settings.get("format_version", FORMAT_VERSION), int | float):
-        raise InputError(
-            f"format_version must be a number, not {version!r:.40}; write {FORMAT_VERSION}, without quotes"
-        )
-    if version != FORMAT_VERSION:
-        cure = "upgrade nucleos" if version > FORMAT_VERSION else f"the first is {FORMAT_VERSION}"
-        raise InputError(f"format_version {version!r} is unknown to this release; {cure}")
-    return _on_base(settings, preset(_text(settings, "base"))) if "base" in settings else settings
+    check_version(settings, FORMAT_VERSION)
+    return _on_base(settings, preset(text_of(settings, "base"))) if "base" in settings else settings
 
 
 def force_from_settings(settings: Settings) -> Force:
@@ -82,30 +84,30 @@ def force_from_settings(settings: Settings) -> Force:
         found = "".join(f" (found {key!r})" for key in settings if get_close_matches(key, ("form", "base")))
         choices = ", ".join(f'"{form}"' for form in forms)
         raise InputError(f'missing key form{found}; add form = one of {choices}, or base = "a preset"')
-    form = _text(settings, "form").lower()
+    form = text_of(settings, "form").lower()
     if form not in forms:
         raise InputError(f"unknown form {form!r}; {suggestion(form, forms)}")
 
     make, required, optional, lists, texts = forms[form]._file_layout(settings)
-    _check_keys(settings, required, (*optional, *_COMMON))
+    check_keys(settings, required, (*optional, *_COMMON))
 
-    surface, masses = _table(settings, "surface"), _table(settings, "masses")
-    _check_keys(surface, (), (*_TENSION, *CriticalCurve._fields, "abrupt_melting"), " in [surface]")
-    _check_keys(masses, (), Masses._fields, " in [masses]")
+    surface, masses = table_of(settings, "surface"), table_of(settings, "masses")
+    check_keys(surface, (), (*_TENSION, *CriticalCurve._fields, "abrupt_melting"), " in [surface]")
+    check_keys(masses, (), Masses._fields, " in [masses]")
     tension, critical = _all_or_none(surface, _TENSION), _all_or_none(surface, CriticalCurve._fields)
     force = make(
         **{
-            key: _text(settings, key) if key in texts else _parameter(settings, key, key in lists)
+            key: text_of(settings, key) if key in texts else _parameter(settings, key, key in lists)
             for key in (*required, *optional)
             if key in settings
         },
-        name=_text(settings, "name"),
-        reference=_text(settings, "reference"),
-        masses=Masses(**{key: _number(key, value) for key, value in masses.items()}),
+        name=text_of(settings, "name"),
+        reference=text_of(settings, "reference"),
+        masses=Masses(**{key: number(key, value) for key, value in masses.items()}),
         fixed_mass_number=_parameter(settings, "fixed_mass_number") if "fixed_mass_number" in settings else None,
         abrupt_melting=surface.get("abrupt_melting", False),
-        baryons=_baryons(_table(settings, "baryons")),
-        quarks=_quarks(_table(settings, "quarks")) if "quarks" in settings else None,
+        baryons=_baryons(table_of(settings, "baryons")),
+        quarks=_quarks(table_of(settings, "quarks")) if "quarks" in settings else None,
     )
     return with_surface(force, Tension(*tension) if tension else None, CriticalCurve(*critical) if critical else None)
 
@@ -113,30 +115,30 @@ def force_from_settings(settings: Settings) -> Force:
 def _baryons(tables: Settings) -> tuple[Multiplet, ...]:
     for name in tables:
         family_named(name)
-        _check_keys(_table(tables, name, "baryons."), (), Multiplet.keys(), f" in [baryons.{name}]")
+        check_keys(table_of(tables, name, "baryons."), (), Multiplet.keys(), f" in [baryons.{name}]")
     return tuple(Multiplet(family=name, **table) for name, table in tables.items())
 
 
 def _quark_form(table: Settings) -> type[Quarks]:
-    if (form := re.sub("[ _]", "-", _text(table, "form").strip().lower()) or Bag.FORM) not in QUARK_FORMS:
+    if (form := re.sub("[ _]", "-", text_of(table, "form").strip().lower()) or Bag.FORM) not in QUARK_FORMS:
         raise InputError(f"unknown form {form!r} in [quarks]; {suggestion(form, QUARK_FORMS)}")
     return QUARK_FORMS[form]
 
 
 def _quarks(table: Settings) -> Quarks:
     form = _quark_form(table)
-    _check_keys(table, ["bag"] if form is Bag else [], ("form", *form.keys()), " in [quarks]")
+    check_keys(table, ["bag"] if form is Bag else [], ("form", *form.keys()), " in [quarks]")
     return form(**{key: value for key, value in table.items() if key != "form"})
 
 
 def with_exotic(base: Settings, changes: Settings) -> Settings:
     """The tables [baryons] and [quarks] of `base`, changed key by key. Another form of quarks starts afresh."""
-    baryons, changed = dict(_table(base, "baryons")), _table(changes, "baryons")
+    baryons, changed = dict(table_of(base, "baryons")), table_of(changes, "baryons")
     for name in changed:
-        new, old = _table(changed, name, "baryons."), baryons.get(name, {})
+        new, old = table_of(changed, name, "baryons."), baryons.get(name, {})
         overruled = _SCALAR if new.keys() & _SCALAR else ()
         baryons[name] = {key: value for key, value in old.items() if key not in overruled} | new
-    old, new = _table(base, "quarks"), _table(changes, "quarks")
+    old, new = table_of(base, "quarks"), table_of(changes, "quarks")
     quarks = new if "form" in new and _quark_form(new) is not _quark_form(old) else old | new
     return ({"baryons": baryons} if baryons else {}) | ({"quarks": quarks} if old or "quarks" in changes else {})
 
@@ -145,15 +147,15 @@ def _on_base(settings: Settings, base: Settings) -> Settings:
     """A preset with changes. Its surface belongs to its own parameters, so it goes if they change."""
     merged = base | {"reference": f"{base['name']} with changes"} | settings
     merged |= with_exotic(base, settings)
-    merged["masses"] = _table(base, "masses") | _table(settings, "masses")
+    merged["masses"] = table_of(base, "masses") | table_of(settings, "masses")
     if all(key in _COMMON or value == base.get(key) for key, value in settings.items()):
-        merged["surface"] = _table(base, "surface") | _table(settings, "surface")
+        merged["surface"] = table_of(base, "surface") | table_of(settings, "surface")
     else:
-        merged["surface"] = _table(settings, "surface")
+        merged["surface"] = table_of(settings, "surface")
     return merged
 
 
-def _check_keys(table: Settings, required: Collection[str], optional: Collection[str], where: str = "") -> None:
+def check_keys(table: Settings, required: Collection[str], optional: Collection[str], where: str = "") -> None:
     missing = [key for key in required if key not in table]
     for key in table:
         if key not in required and key not in optional:
@@ -166,23 +168,23 @@ def _check_keys(table: Settings, required: Collection[str], optional: Collection
 def _all_or_none(surface: Settings, keys: Sequence[str]) -> list[float]:
     given = {key: surface[key] for key in keys if key in surface}
     if given:
-        _check_keys(given, keys, (), f" in [surface]; give all of {', '.join(keys)}, or none to have them computed")
-    return [_number(key, value) for key, value in given.items()]
+        check_keys(given, keys, (), f" in [surface]; give all of {', '.join(keys)}, or none to have them computed")
+    return [number(key, value) for key, value in given.items()]
 
 
-def _table(settings: Settings, key: str, within: str = "") -> Settings:
+def table_of(settings: Settings, key: str, within: str = "") -> Settings:
     if not isinstance(table := settings.get(key, {}), dict):
         raise InputError(f"{key} must be a table, begun by the line [{within}{key}]")
     return table
 
 
-def _text(settings: Settings, key: str) -> str:
+def text_of(settings: Settings, key: str) -> str:
     if not isinstance(text := settings.get(key, ""), str):
         raise InputError(f"{key} must be text in quotes, not {text!r}")
     return text
 
 
-def _number(key: str, value: Any) -> float:
+def number(key: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < math.inf:
         raise InputError(f"{key} must be a finite number, not {value!r}")
     return float(value)
@@ -191,8 +193,8 @@ def _number(key: str, value: Any) -> float:
 def _parameter(settings: Settings, key: str, is_list: bool = False) -> Any:
     value = settings[key]
     if is_list:
-        return tuple(_number(key, entry) for entry in (value if isinstance(value, list | tuple) else [value]))
-    return _number(key, value)
+        return tuple(number(key, entry) for entry in (value if isinstance(value, list | tuple) else [value]))
+    return number(key, value)
 
 
 def force_settings(force: Force) -> Settings:

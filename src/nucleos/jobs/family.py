@@ -26,6 +26,7 @@ from nucleos.formats.family_index import IndexRow
 from nucleos.formats.loading import check
 from nucleos.formats.saving import default_format, format_named
 from nucleos.jobs.build import Job, build_in_format
+from nucleos.jobs.draws import drawn_members
 from nucleos.jobs.stars import neutron_stars
 from nucleos.jobs.targets import AskedGrid, AxisLike, file_name, several
 from nucleos.matter.nse.nuclides import Nuclides
@@ -51,10 +52,13 @@ log = logging.getLogger("nucleos")
 
 
 def family(
-    models: Model | Iterable[Model],
-    output: PathLike,
+    models: Model | Iterable[Model] | None = None,
+    output: PathLike | None = None,
     *,
     sweep: Mapping[str, ArrayLike] | None = None,
+    posterior: PathLike | None = None,
+    draws: int | None = None,
+    span: str | None = None,
     grid: Grid | PathLike = "standard",
     log_n: AxisLike | None = None,
     log_t: AxisLike | None = None,
@@ -65,7 +69,7 @@ def family(
     progress: Callable[[str, int, int], None] | None = None,
     **eos_keywords: Any,
 ) -> list[IndexRow]:
-    """Build the tables of a list or sweep of forces into a folder, with an index of them.
+    """Build the tables of a list, a sweep or a posterior of forces into a folder, with an index of them.
 
     A second call keeps the finished tables, and resumes an unfinished one. A member that gives no table is
     listed with the reason, and the others go on.
@@ -73,12 +77,18 @@ def family(
     Parameters
     ----------
     models : str, path, Force, or several of them
-        Presets' names, files of forces, or forces.
+        Presets' names, files of forces, or forces. A posterior needs none, unless its form is a class of your own.
     output : path
         The folder for the tables and `index.csv`. It is made if need be.
     sweep : dict, optional
         The values of each parameter to vary, such as `{"l_sym": [45, 60, 75]}`, in MeV and fm. Every model is built
         with every combination. The keys are either those of `fit_skyrme` or the force's own.
+    posterior : path, optional
+        A folder of `infer`. Its draws are the members, with the causal end of its study.
+    draws : int, optional
+        How many; by default 20.
+    span : str, optional
+        A column of the posterior, such as "r_14". The members are then at evenly spaced percentiles of it.
     grid : Grid, str or path
         A grid, a grid file of SROEOS, or "coarse", "standard" or "fine". A named grid ends where a force does.
     log_n, log_t, ye : (min, max, count), optional
@@ -102,7 +112,21 @@ def family(
         reason, or the `matter_parameters`, the number of `faults`, and the cold stars without muons: `m_max` in solar
         masses, `r_14` in km and `lambda_14`. A value that the stars do not reach is None, and `notes` says why.
     """
-    asked, forces = AskedGrid.of(grid, log_n, log_t, ye), members(several(models), sweep or {})
+    if output is None:
+        raise InputError("a family needs a folder; give its output")
+    asked, given = AskedGrid.of(grid, log_n, log_t, ye), [] if models is None else several(models)
+    if posterior is not None:
+        if sweep or len(given) > 1:
+            raise InputError("a posterior gives the members of a family; leave out the models and the sweep")
+        forces, causal = drawn_members(posterior, draws, span, *given or [None])
+        if eos_keywords.setdefault("causal", causal) != causal:
+            raise InputError(
+                f"the study has causal = {str(causal).lower()}, and its tables must too; leave out that option"
+            )
+    elif draws is not None or span is not None:
+        raise InputError("--draws and --span choose from a posterior; add --posterior, or leave them out")
+    else:
+        forces = members(given, sweep or {})
     thread_count(threads)
     if len({file_name(member.name).casefold() for member in forces}) < len(forces):
         raise InputError("two members of the family would have the same file name; give each force its own name")

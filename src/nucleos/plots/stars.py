@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,9 +10,12 @@ from matplotlib.lines import Line2D
 
 from nucleos.errors import InputError
 from nucleos.forces.catalogue import get_force
+from nucleos.formats.observations import Data, read_data
 from nucleos.formats.recognition import is_table
+from nucleos.inference.observations import Datum
 from nucleos.jobs.stars import neutron_stars
 from nucleos.plots.cuts import Drawable, opened
+from nucleos.plots.observations import draw_mass_radius, draw_mergers
 from nucleos.plots.style import COLOURS, DASHES, HIGHLIGHT, axes_or_new, plain
 from nucleos.stars import sequence
 from nucleos.stars.rotating.spins import spin_of
@@ -21,25 +24,14 @@ from nucleos.stars.sequence import Stars
 Sources: TypeAlias = Drawable | Stars | Iterable[Drawable | Stars]
 
 _ROTATING_STARS, _THIN = 50, 0.8  # and the width of their line
-_LIGHTEST_IN_BINARY = 0.9  # solar masses
+_LIGHTEST_IN_BINARY, _HEAVIEST_PULSAR = 0.9, 2.15  # solar masses
 _LIGHTEST_SHOWN = 0.5  # solar masses; lighter stars swell to hundreds of km, and do not set the axis
 
 
-class Pulsar(NamedTuple):
-    name: str
-    mass: float
-    error: float  # one standard deviation
-
-
-J0740 = Pulsar("J0740+6620", 2.08, 0.07)  # Fonseca et al. 2021
-J0348 = Pulsar("J0348+0432", 2.01, 0.04)  # Antoniadis et al. 2013
-J1614 = Pulsar("J1614\N{MINUS SIGN}2230", 1.93, 0.02)  # Fonseca et al. 2016
-
-
 def mass_radius(
-    sources: Sources, *, muons: bool = False, spin: float | str | None = None, ax: Axes | None = None
+    sources: Sources, *, muons: bool = False, spin: float | str | None = None, data: Data = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw the stable neutron stars of each source, with the measured masses of two pulsars.
+    """Draw the stable neutron stars of each source, with the pulsars' masses and the 68% regions of their radii.
 
     Parameters
     ----------
@@ -49,6 +41,8 @@ def mass_radius(
         Whether the cold matter holds muons.
     spin : float or "kepler", optional
         Add each source's stars at this frequency in Hz, or at the Kepler limit, against the radius of their equator.
+    data : str, path, or several of them
+        The observations, as for `score`; or "none".
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new pyplot figure.
 
@@ -57,9 +51,8 @@ def mass_radius(
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    rotation, sequences = spin_of(spin, None, None), _sequences(sources, muons)
+    rotation, seen, sequences = spin_of(spin, None, None), _observed(data), _sequences(sources, muons)
     ax = axes_or_new(ax)
-    draw_pulsars(ax, (J0740, J1614))
     handles = draw_sequences(ax, sequences)
     if rotation is not None:
         for line, static in zip(handles, sequences, strict=False):
@@ -73,8 +66,13 @@ def mass_radius(
         handles.append(
             Line2D([], [], color="0.3", linewidth=_THIN, marker="o", fillstyle="none", label=f"at {rotation}")
         )
-    ax.legend(handles=handles, loc="best", frameon=False, fontsize="small")
+    draw_mass_radius(ax, seen)
+    ax.legend(handles=handles, loc="lower left", frameon=False, fontsize="small")
     return ax
+
+
+def _observed(data: Data) -> tuple[Datum, ...]:
+    return () if data in ("none", ["none"]) else read_data(data)
 
 
 def _sequences(sources: Sources, muons: bool) -> list[Stars]:
@@ -87,19 +85,19 @@ def _sequences(sources: Sources, muons: bool) -> list[Stars]:
     return [one if isinstance(one, Stars) else neutron_stars(opened(one), muons=muons) for one in several]
 
 
-def tidal_deformability(sources: Sources, *, muons: bool = False, ax: Axes | None = None) -> Axes:
-    """Draw Lambda against the mass, for the stable static stars of each source.
+def tidal_deformability(sources: Sources, *, muons: bool = False, data: Data = None, ax: Axes | None = None) -> Axes:
+    """Draw Lambda against the mass for the stable static stars of each source, with the 90% range of GW170817.
 
     Parameters
     ----------
-    sources, muons, ax
+    sources, muons, data, ax
         As for `mass_radius`.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    sequences = _sequences(sources, muons)
+    seen, sequences = _observed(data), _sequences(sources, muons)
     if any(stars.heaviest.frequency for stars in sequences):
         raise InputError("a tidal deformability is that of a static star; leave out the spin")
     ax, lightest = axes_or_new(ax), min(_LIGHTEST_IN_BINARY, *(0.7 * stars.mass.max() for stars in sequences))
@@ -109,6 +107,7 @@ def tidal_deformability(sources: Sources, *, muons: bool = False, ax: Axes | Non
         ax.semilogy(stars.mass, shown, label=plain(stars.name or "unnamed"), **style)
     ax.set(xlabel=r"gravitational mass ($M_\odot$)", ylabel=r"tidal deformability $\Lambda$")
     ax.legend(handles=list(ax.lines[-len(sequences) :]), frameon=False, fontsize="small")
+    draw_mergers(ax, seen)
     return ax
 
 
@@ -127,13 +126,7 @@ def draw_sequences(ax: Axes, sequences: Sequence[Stars]) -> list[Line2D]:
         radii.extend(stars.radius[stars.mass >= min(_LIGHTEST_SHOWN, stars.mass.max())])
     if any(np.isfinite(stars.m_causal) for stars in sequences):
         handles.append(Line2D([], [], color="0.3", label="acausal centre", **HIGHLIGHT))
-    top = max(J0740.mass + J0740.error, *(stars.mass.max() for stars in sequences))
+    top = max(_HEAVIEST_PULSAR, *(stars.mass.max() for stars in sequences))
     ax.set(xlim=(0.85 * min(radii), 1.18 * max(radii)), xlabel="radius (km)")
     ax.set(ylim=(0, 1.1 * top), ylabel=r"gravitational mass ($M_\odot$)")
     return handles
-
-
-def draw_pulsars(ax: Axes, pulsars: Iterable[Pulsar]) -> None:
-    for name, mass, error in pulsars:
-        ax.axhspan(mass - error, mass + error, color="0.87", linewidth=0, zorder=0)
-        ax.text(0.99, mass, f"PSR {name}", transform=ax.get_yaxis_transform(), ha="right", va="center", fontsize=8)

@@ -54,8 +54,11 @@ def _matter(cell: _Cell, t: float) -> tuple[float, float, float]:
 
 
 @kernel
-def _slopes(t: float, shell: Shell, matter: tuple[float, float, float]) -> Shell:
-    """The derivatives in t. Below, a prime is d / d ln r, and p, e and rho are multiplied by 4 pi r^2."""
+def slopes(depth: float, shell: Shell, matter: tuple[float, float, float]) -> Shell:
+    """The derivatives in a variable in which the enthalpy has the slope `depth`.
+
+    Below, a prime is d / d ln r, and p, e and rho are multiplied by 4 pi r^2.
+    """
     r, m, _, z, frame_dragging, _ = shell
     p, e, rho = matter[0] * r * r, matter[1] * r * r, matter[2] * r * r
     g_rr, weight = 1 / (1 - 2 * m / r), m / r + p
@@ -64,24 +67,28 @@ def _slopes(t: float, shell: Shell, matter: tuple[float, float, float]) -> Shell
     y_prime = 4 * gravity**2 - y * y - g_rr * (y * (1 + p - e) + 5 * e + 9 * p - 6)  # without its term in de/dP
     z_prime = y_prime - e / weight * (3 - (e + 3 * p - (e + p) * gravity) / weight)
     dragging_prime = (e + p) * g_rr * (4 + frame_dragging) - frame_dragging * (3 + frame_dragging)
-    rate = 2 * t * p / ((e + p) * gravity)  # d ln r / dt
+    rate = depth / gravity  # of ln r
     return Shell(
         rate * r, rate * r * e, rate * r * rho * math.sqrt(g_rr), rate * z_prime, rate * dragging_prime, rate * gravity
     )
 
 
 @kernel
-def _moved(a: Shell, b: Shell, h: float) -> Shell:
+def _slopes(t: float, shell: Shell, matter: tuple[float, float, float]) -> Shell:
+    return slopes(2 * t * matter[0] / (matter[0] + matter[1]), shell, matter)
+
+
+@kernel
+def moved(a: Shell, b: Shell, h: float) -> Shell:
     return Shell(a[0] + h * b[0], a[1] + h * b[1], a[2] + h * b[2], a[3] + h * b[3], a[4] + h * b[4], a[5] + h * b[5])
 
 
 @kernel
-def _near_centre(cell: _Cell) -> Shell:
-    p, e, rho = _matter(cell, _START)
-    r = _START * math.sqrt(6 * p / ((e + p) * (e + 3 * p)))
-    return Shell(
-        r, e * r**3 / 3, rho * r**3 / 3, 2 - 3 * e / (e + 3 * p), 0.8 * (e + p) * r * r, _START**2 * p / (e + p)
-    )
+def near_centre(matter: tuple[float, float, float], depth: float) -> Shell:
+    """Where the enthalpy has fallen by that much."""
+    p, e, rho = matter
+    r = math.sqrt(6 * depth / (e + 3 * p))
+    return Shell(r, e * r**3 / 3, rho * r**3 / 3, 2 - 3 * e / (e + 3 * p), 0.8 * (e + p) * r * r, depth)
 
 
 @kernel
@@ -93,10 +100,10 @@ def _step(cell: _Cell, t: float, end: float, shell: Shell, fineness: float) -> t
     )
     h = after - t
     middle = _matter(cell, t + h / 2)
-    k2 = _slopes(t + h / 2, _moved(shell, k1, h / 2), middle)
-    k3 = _slopes(t + h / 2, _moved(shell, k2, h / 2), middle)
-    k4 = _slopes(after, _moved(shell, k3, h), _matter(cell, after))
-    return after, _moved(shell, _moved(_moved(k1, k4, 1.0), _moved(k2, k3, 1.0), 2.0), h / 6)
+    k2 = _slopes(t + h / 2, moved(shell, k1, h / 2), middle)
+    k3 = _slopes(t + h / 2, moved(shell, k2, h / 2), middle)
+    k4 = _slopes(after, moved(shell, k3, h), _matter(cell, after))
+    return after, moved(shell, moved(moved(k1, k4, 1.0), moved(k2, k3, 1.0), 2.0), h / 6)
 
 
 @entry_point
@@ -118,12 +125,13 @@ def integrate(
             e, rho, end = cubics[i, 0], cubics[i, 1], math.sqrt(centres[star] - log_pressure[i])
             cell = _Cell(centres[star], log_pressure[i], (e[0], e[1], e[2], e[3]), (rho[0], rho[1], rho[2], rho[3]))
             if count == 0:
-                shell = _near_centre(cell)
+                matter = _matter(cell, _START)
+                shell = near_centre(matter, _START**2 * matter[0] / (matter[0] + matter[1]))
             while t < end:
                 before = t
                 t, shell = _step(cell, t, end, shell, fineness)
                 if not t > before:  # an envelope that never ends
-                    t, shell = math.inf, _moved(shell, shell, math.nan)
+                    t, shell = math.inf, moved(shell, shell, math.nan)
                 if count < trail.shape[1]:
                     store(shell, trail, count)
                     trail[SHELL_FIELDS, count] = centres[star] - t * t

@@ -4,13 +4,13 @@ import logging
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
-from functools import cache, wraps
+from functools import lru_cache, wraps
 from typing import Any, ClassVar, Self
 
 from nucleos.compilation.results import remembered
 from nucleos.constants import HBAR_C
 from nucleos.errors import InputError
-from nucleos.forces.compiled import compile_force, compile_gradient_terms
+from nucleos.forces.compiled import compile_cold, compile_force, compile_gradient_terms
 from nucleos.forces.force import FileLayout, Force, Masses, Parameters
 from nucleos.forces.functional import Functional, MachineCode
 from nucleos.forces.relativistic import callbacks
@@ -18,7 +18,7 @@ from nucleos.forces.relativistic.conventions import KEYS, standard_parameters
 from nucleos.forces.relativistic.interface import gradient_tension, thomas_fermi_tension
 from nucleos.forces.relativistic.mesons import CONSTANT, OMEGA_TERMS, SIGMA_TERMS, UNSOFTENED, Couplings
 from nucleos.forces.relativistic.vacuum import collapse_temperature
-from nucleos.forces.soundness import saturation_density
+from nucleos.forces.soundness import FORCES_KEPT, saturation_density
 from nucleos.units import carries_unit
 
 log = logging.getLogger("nucleos")
@@ -214,10 +214,16 @@ def _taking_lambda(init: Callable[..., None]) -> Callable[..., None]:
 RelativisticForce.__init__ = _taking_lambda(RelativisticForce.__init__)  # type: ignore[method-assign]
 
 
-@cache
+def cold_couplings(force: RelativisticForce) -> Couplings:
+    """They give matter at any T, though above `hottest` it means nothing."""
+    own = {name: getattr(force, name) for name in Couplings._fields[: Couplings._fields.index("difference")]}
+    own["n_ref"] = force.n_ref or 1.0
+    return Couplings(**own, difference=force.masses.difference, hottest=math.inf)
+
+
+@lru_cache(FORCES_KEPT)
 def couplings_of(force: RelativisticForce) -> Couplings:
-    own = Couplings(**{name: getattr(force, name) for name in force._parameter_names()})
-    couplings = own._replace(n_ref=force.n_ref or 1.0, difference=force.masses.difference)
+    couplings = cold_couplings(force)
     return couplings._replace(hottest=remembered(__name__, couplings, lambda: collapse_temperature(couplings)))
 
 
@@ -226,7 +232,12 @@ def _compile_force(force: RelativisticForce, dense: bool = False) -> Functional:
     return callbacks.functional(couplings_of(force), force.masses)
 
 
-@cache
+@compile_cold.register
+def _compile_cold(force: RelativisticForce) -> Functional:
+    return callbacks.functional(cold_couplings(force), force.masses)
+
+
+@lru_cache(FORCES_KEPT)
 def _gradient_scale(force: RelativisticForce) -> float:
     """So that cold symmetric matter has the tension that its fields give. A tension goes as the root of the terms."""
     couplings, n_sat = couplings_of(force), saturation_density(force)

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from nucleos.constants import HBAR_C
-from nucleos.forces.compiled import compile_force
+from nucleos.forces.compiled import compile_cold
 from nucleos.forces.exotic import FAMILIES, Multiplet
-from nucleos.forces.forms.relativistic import RelativisticForce, couplings_of
+from nucleos.forces.forms.relativistic import RelativisticForce, cold_couplings
 from nucleos.forces.nucleons import nucleons
 from nucleos.forces.relativistic.mesons import density_factor, softening
 from nucleos.forces.soundness import saturation_density
@@ -30,8 +30,8 @@ def scalar_ratio(force: RelativisticForce, multiplet: Multiplet) -> float:
     """x_sigma. A potential gives it by equation :eq:`hyperon-potential` of the manual."""
     if multiplet.potential is None:
         return multiplet.x_sigma or 0.0
-    n, own = saturation_density(force), couplings_of(force)
-    matter, x = nucleons(compile_force(force), n, 0.5, 0.0), n / own.n_ref
+    n, own = saturation_density(force), cold_couplings(force)
+    matter, x = nucleons(compile_cold(force), n, 0.5, 0.0), n / own.n_ref
     S, softer = force.m_n - matter.m_dirac_n, softening.__wrapped__(*own.softening, x).value  # type: ignore[attr-defined]
     mass_squared, W = (own.m_omega * softer / (own.g_omega * density_factor(x, *own.omega_abcd))) ** 2, 0.0
     for _ in range(_NEWTON_STEPS):

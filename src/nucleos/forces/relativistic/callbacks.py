@@ -1,18 +1,20 @@
 """The machine code of every relativistic force. The parameters are data, so a new force compiles nothing."""
 
 import threading
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nucleos.compilation.cache import cache_folder
-from nucleos.compilation.kernels import Callback, compile_callback, kernel
+from nucleos.compilation.kernels import Callback, compile_callback, entry_point, kernel
 from nucleos.compilation.primitives import tuple_of
 from nucleos.forces.force import Masses
-from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, machine_code
+from nucleos.forces.functional import SIGNATURE, Functional, MachineCode, field_and_bulk, flattened, machine_code
 from nucleos.forces.relativistic.fields import gradient_coefficients, nucleon_fields, solve
 from nucleos.forces.relativistic.mesons import Couplings
-from nucleos.numerics.arrays import Array
+from nucleos.numerics.arrays import Array, store
 from nucleos.numerics.jets import Jet
 
 _SHIFT = 1e-3  # of each density, for the differences of the gradient terms
@@ -74,7 +76,7 @@ def _callback() -> Callback:
 
 def _code(wanted: float, couplings: Couplings) -> MachineCode:
     with _lock:
-        return machine_code(_callback(), tuple(np.hstack([wanted, *couplings]).tolist()))
+        return machine_code(_callback(), flattened([wanted, *couplings]))
 
 
 def functional(couplings: Couplings, masses: Masses) -> Functional:
@@ -84,3 +86,23 @@ def functional(couplings: Couplings, masses: Masses) -> Functional:
 
 def gradient_code(couplings: Couplings) -> MachineCode:
     return _code(_GRADIENT_TERMS, couplings)
+
+
+@entry_point
+def _symmetric(function: int, addresses: NDArray[np.int64], n: float, out: Array) -> None:
+    for i in range(len(addresses)):
+        code = MachineCode(function, addresses[i])
+        field, jet = field_and_bulk(Functional(code, code, Masses(0.0, 0.0, 0.0, 0.0), True), n / 2, n / 2, 0.0)
+        f, (mu_n, mu_p, _), (h_n, h_p, _) = jet
+        store((f / n, n * (mu_n + mu_p) / 2 - f, n * (h_n[0] + 2 * h_n[1] + h_p[1]) / 4, field.m_eff_n), out, i)
+
+
+def symmetric_matter(couplings: Couplings, trials: Mapping[str, Array], n: float) -> Array:
+    """Its energy, pressure, dP/dn and m*_n when cold, with a column for each trial of some of the first couplings."""
+    count = len(next(iter(trials.values())))
+    parameters, out = np.tile(flattened([_MEAN_FIELD, *couplings]), (count, 1)), np.empty((4, count))
+    for name, values in trials.items():
+        parameters[:, 1 + Couplings._fields.index(name)] = values
+    _symmetric(_callback().address, parameters.ctypes.data + parameters.strides[0] * np.arange(count), n, out)
+    out[0] += couplings.difference / 2
+    return out

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from nucleos.errors import InputError
-from nucleos.forces.force import without_surface
-from nucleos.forces.forms.relativistic import RelativisticForce
-from nucleos.forces.parameters import matter_parameters
+from nucleos.forces.force import SURFACE_UNKNOWN
+from nucleos.forces.forms.relativistic import RelativisticForce, cold_couplings
+from nucleos.forces.parameters import matter_parameters, symmetry_energy
+from nucleos.forces.relativistic.callbacks import functional
 from nucleos.numerics.arrays import Array
 
 _MAX_STEPS = 20
@@ -26,39 +28,40 @@ def retune_isovector(like: RelativisticForce, e_sym: float | None, l_sym: float 
     start = matter_parameters(like)
     wanted = np.array([start.e_sym if e_sym is None else e_sym, start.l_sym if l_sym is None else l_sym])
     if not like.is_density_dependent:
-        force, least = _solve(like, "b", wanted), min(like.b[0], 0.0)
+        force, least = _solve(like, "b", wanted, start.n_sat), min(like.b[0], 0.0)
         if force.b[0] > least - _ROUND_OFF:
             return force
         like = replace(like, n_ref=start.n_sat, b=(least, *like.b[1:]))
-    return _solve(like, "a_rho", wanted)
+    return _solve(like, "a_rho", wanted, start.n_sat)
 
 
-def _solve(like: RelativisticForce, slope_key: str, wanted: Array) -> RelativisticForce:
-    """Newton's method in (the old g_rho / g_rho)^2 and the change of the other coupling."""
+def _solve(like: RelativisticForce, slope_key: str, wanted: Array, n_sat: float) -> RelativisticForce:
+    """Newton's method in (the old g_rho / g_rho)^2 and the change of the other coupling. Neither moves `n_sat`."""
+    own = cold_couplings(like)
 
-    def tuned(x: Array) -> RelativisticForce:
-        slope = like.a_rho + x[1] if slope_key == "a_rho" else (like.b[0] + x[1], *like.b[1:])
-        return replace(without_surface(like), g_rho=like.g_rho / math.sqrt(x[0]), **{slope_key: slope})  # type: ignore[arg-type]
+    def tuned(x: Array) -> dict[str, Any]:
+        slope = like.a_rho + float(x[1]) if slope_key == "a_rho" else (like.b[0] + float(x[1]), *like.b[1:])
+        return {"g_rho": like.g_rho / math.sqrt(x[0]), slope_key: slope}
 
-    def symmetry(force: RelativisticForce) -> Array:
-        found = matter_parameters(force)
-        return np.array([found.e_sym, found.l_sym])
+    def symmetry(changes: dict[str, Any]) -> Array:
+        return symmetry_energy(functional(own._replace(**changes), like.masses), n_sat)[:2]
 
     def inverse_rho_part(values: Array) -> Array:
         """The rho meson's part of the symmetry energy is n / 8 X. X and its slope are linear in 1 / g_rho^2 and b_1."""
         energy, slope = values - kinetic
         return np.array([1 / energy, (3 - slope / energy) / energy])
 
-    kinetic = symmetry(replace(like, g_rho=like.g_rho * _NUDGE**2))
+    kinetic = symmetry({"g_rho": like.g_rho * _NUDGE**2})
     if not wanted[0] > kinetic[0]:
         raise InputError(
             f"e_sym = {wanted[0]:g} MeV is below the {kinetic[0]:.3g} of {like.name} without its rho; raise it"
         )
     x = np.array([1.0, 0.0])
     for _ in range(_MAX_STEPS):
-        have = symmetry(force := tuned(x))
+        have = symmetry(tuned(x))
         if abs(have - wanted).max() < _TOLERANCE:
-            return replace(force, reference=f"{like.name} retuned to e_sym = {wanted[0]:.6g}, l_sym = {wanted[1]:.6g}")
+            reference = f"{like.name} retuned to e_sym = {wanted[0]:.6g}, l_sym = {wanted[1]:.6g}"
+            return replace(like, **SURFACE_UNKNOWN, **tuned(x), reference=reference)
         slopes = [
             (inverse_rho_part(symmetry(tuned(x + _NUDGE * unit))) - inverse_rho_part(have)) / _NUDGE
             for unit in np.eye(2)

@@ -9,10 +9,10 @@ from nucleos.compilation.elementary import log
 from nucleos.compilation.kernels import entry_point, kernel
 from nucleos.compilation.primitives import stack_array
 from nucleos.constants import HBAR_C
-from nucleos.forces.compiled import compile_force
-from nucleos.forces.forms.relativistic import RelativisticForce, couplings_of
+from nucleos.forces.forms.relativistic import RelativisticForce, cold_couplings, couplings_of
 from nucleos.forces.functional import Functional, MeanField, field_and_bulk
 from nucleos.forces.relativistic.baryons import baryons_of
+from nucleos.forces.relativistic.callbacks import functional
 from nucleos.forces.relativistic.fields import first_guess
 from nucleos.forces.relativistic.gas import fermi_momentum_squared
 from nucleos.forces.relativistic.mesons import Couplings, meson_energy, strange_meson_energy
@@ -39,12 +39,13 @@ class Hyperonic(NamedTuple):
     room: tuple[float, ...] = (0.0,) * 10
 
     @classmethod
-    def of(cls, force: RelativisticForce) -> Self:
+    def of(cls, force: RelativisticForce, cold: bool = False) -> Self:
         gases = [
             Gas(b.mass, b.spin_states, (1, b.charge, -b.isospin, -b.x_omega, -b.x_phi), (-b.x_sigma, -b.x_sigma_star))
             for b in baryons_of(force)
         ]
-        return cls(Gases.of(gases), couplings_of(force), compile_force(force))
+        couplings = cold_couplings(force) if cold else couplings_of(force)
+        return cls(Gases.of(gases), couplings, functional(couplings, force.masses))
 
     def field_energy(self, x: Array, n: float, n_q: float) -> Jet:
         return _energy(self.force, x[_R], x[_W], x[_F], x[_S], x[_Z], n, n_q)

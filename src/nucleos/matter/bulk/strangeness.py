@@ -85,6 +85,19 @@ def _breakdowns(force: RelativisticForce, hottest: float) -> tuple[Breakdown | N
     return (*found, None, None)[0], (*found, None, None)[1]
 
 
+def check_crust(model: Hyperonic, force: RelativisticForce) -> None:
+    n = _CRUST * saturation_density(force)
+    if not (_uniform(model, np.array(n), _SCANNED_Y, 0.0)[2] == 0).all():
+        raise InputError(
+            f"{force.name} has hyperons or Deltas in cold matter at only {n:.3g} fm^-3, among the nuclei; "
+            "make their potential less deep, or their x_sigma smaller"
+        )
+
+
+def may_be_negative(force: RelativisticForce) -> bool:
+    return any(one.charge < 0 for one in baryons_of(force))
+
+
 @dataclass(frozen=True, eq=False)
 class WithHyperons(Wrapper):
     """Adds what they change in uniform matter to the matter of nucleons and nuclei (equation :eq:`hyperon-gain`).
@@ -96,12 +109,7 @@ class WithHyperons(Wrapper):
     force: RelativisticForce
 
     def __post_init__(self) -> None:
-        n = _CRUST * saturation_density(self.force)
-        if not (_uniform(self._model, np.array(n), _SCANNED_Y, 0.0)[2] == 0).all():
-            raise InputError(
-                f"{self.force.name} has hyperons or Deltas in cold matter at only {n:.3g} fm^-3, among the nuclei; "
-                "make their potential less deep, or their x_sigma smaller"
-            )
+        check_crust(self._model, self.force)
 
     @property
     def parts(self) -> tuple[Component, ...]:
@@ -122,11 +130,10 @@ class WithHyperons(Wrapper):
 
     @cached_property
     def domain(self) -> Domain:
-        negative = any((one.charge or 0) < 0 for one in self._own)
         own = replace(
             self.nucleonic.domain,
             force=None,
-            may_be_negative=negative,
+            may_be_negative=may_be_negative(self.force),
             ends=(lambda T: _breakdowns(self.force, min(T, _hottest(self.force))),),
         )
         return replace(own, hottest=_hottest(self.force), why_no_hotter="thermal baryon pairs collapse its Dirac mass")

@@ -108,9 +108,14 @@ class SingleNucleus(Component):
     def recipe(self) -> Recipe:
         return {"force": force_settings(self.force), **self.calibration}
 
-    def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
+    def unchecked(self, nodes: Nodes, in_rows: bool = False) -> Matter:
+        """NaN where there is no answer."""
         matter = Matter.empty(len(nodes.n))
         self.solve(self.model, nodes, in_rows, *self._workspace(nodes), matter.values)
+        return matter
+
+    def __call__(self, nodes: Nodes, in_rows: bool = False) -> Matter:
+        matter = self.unchecked(nodes, in_rows)
         require_finite(matter.values, nodes, "the baryons")
         if self.clusters_end < math.inf:
             matter.composition.constructions[nodes.n > self.clusters_end] += Construction.ALPHAS_SUPPRESSED

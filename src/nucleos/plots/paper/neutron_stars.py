@@ -9,10 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from nucleos.constants import SOLAR_MASS
+from nucleos.inference.catalogue import DEFAULT, shipped
+from nucleos.inference.observations import Mass
+from nucleos.plots.observations import draw_mass_radius
 from nucleos.plots.paper import models
 from nucleos.plots.paper.printed import MODELS, STARS
 from nucleos.plots.paper.report import Claim, Comparison, Entry, Plate, listed, rounds_to, spread
-from nucleos.plots.stars import J0348, J1614, draw_pulsars, draw_sequences
+from nucleos.plots.stars import draw_sequences
 from nucleos.plots.style import COLOURS
 from nucleos.stars.star import Star, Structure
 
@@ -126,7 +129,9 @@ def mass_radius() -> Plate:
     figure = Figure((7.5, 5.2), layout="constrained")
     ax = figure.subplots()
     handles = draw_sequences(ax, [models.stars(model) for model in MODELS])
-    draw_pulsars(ax, (J0348, J1614))
+    pulsar = shipped()["J0348_mass"]
+    assert isinstance(pulsar, Mass)
+    draw_mass_radius(ax, [pulsar, *map(shipped().__getitem__, DEFAULT)])
     for model, colour in zip(MODELS, COLOURS, strict=False):
         ax.plot(models.stars(model, True).radius, models.stars(model, True).mass, color=colour, linewidth=0.6)
         radii = [STARS.value("r_14", model), STARS.value("r_max", _SWAP.get(model, model))]
@@ -134,10 +139,11 @@ def mass_radius() -> Plate:
     handles.append(Line2D([], [], color="0.3", linewidth=0.6, label="with the excess energy"))
     handles.append(Line2D([], [], color="0.3", marker="x", linestyle="", label="printed in tab:NS"))
     handles += ax.plot(_MOST, [1.4, 1.4], "k|-", linewidth=1, zorder=1, label="Most et al. 2018")
+    handles += ax.plot(_DE, [1.36, 1.36], "k|:", linewidth=1, zorder=1, label="De et al. 2018")
     ax.legend(handles=handles, loc="lower left", frameon=False, fontsize="small")
 
     m_max, r_14 = ({model: getattr(models.stars(model), key) for model in MODELS} for key in ("m_max", "r_14"))
-    below = {model: (J0348.mass - m_max[model]) / J0348.error for model in MODELS}
+    below = {model: (pulsar.mean - m_max[model]) / pulsar.sigma for model in MODELS}
     claims = [
         Claim(
             "APR and APR_LDP carry well over the 2.01 ± 0.04 M_{☉} of PSR J0348+0432.",
@@ -163,6 +169,7 @@ def mass_radius() -> Plate:
     ]
     caption = (
         "Cold neutron stars. The thin curves have the excess energy of tab:NS, and the crosses are its printed stars, "
-        "with the swapped radii put back. The paper also draws the region of Nättilä et al. 2016, whose data we lack."
+        "with the swapped radii put back. The 68% regions of NICER are later than the paper, and stand in for that of "
+        "Nättilä et al. 2016, whose data we lack."
     )
     return Plate("fig:mr", "Mass and radius", figure, caption, claims)

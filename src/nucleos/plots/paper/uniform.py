@@ -4,8 +4,10 @@ import numpy as np
 
 from nucleos.constants import NEUTRON_MASS
 from nucleos.forces.parameters import EMPIRICAL, EMPIRICAL_ERROR
+from nucleos.inference.theory import FLOW_BAND, FLOW_N
 from nucleos.matter.bulk.uniform_matter import uniform_matter
 from nucleos.numerics.arrays import Array
+from nucleos.plots.observations import draw_chiral, draw_flow
 from nucleos.plots.paper import models
 from nucleos.plots.paper.panels import PROTON_FRACTION, label, panels
 from nucleos.plots.paper.printed import MODELS
@@ -20,15 +22,18 @@ _MASS_DENSITIES = np.linspace(1e-4, 1.0, 200)
 
 def pressure() -> Plate:
     figure, axes = panels(1, 2, scale=1.6)
-    n = np.linspace(0.16, 0.8, 641)
+    n = np.linspace(0.1, 0.8, 701)
     for ax, y, key in zip(axes[0], (0.5, 0.0), ("p4_snm", "p4_pnm"), strict=True):
         for model, colour, dashes in zip(MODELS, COLOURS, DASHES, strict=False):
             ax.plot(n, uniform_matter(model, n, y).pressure, color=colour, linestyle=dashes, label=model)
         mean, error = getattr(EMPIRICAL, key), getattr(EMPIRICAL_ERROR, key)
         n_4 = 4 * models.parameters("APR").n_sat
         ax.errorbar(n_4, mean, error, fmt="ks", markersize=4, capsize=3, label="empirical (tab:obs)")
-        ax.set(yscale="log", xlim=n[[0, -1]], ylim=(1, 600))
-    axes[0, 1].legend(loc="lower right", frameon=False)
+        ax.set(yscale="log", xlim=n[[0, -1]], ylim=(0.5, 600))
+    draw_flow(axes[0, 0])
+    draw_chiral(axes[0, 1])
+    axes[0, 0].legend(handles=axes[0, 0].collections[-1:], loc="lower right", frameon=False, fontsize="small")
+    axes[0, 1].legend(loc="lower right", frameon=False, fontsize="small")
     label(axes, DENSITY, "pressure (MeV fm$^{-3}$)", ["symmetric matter", "neutron matter"])
 
     at_four = {key: [getattr(models.parameters(model), key) for model in MODELS] for key in ("p4_snm", "p4_pnm")}
@@ -37,16 +42,19 @@ def pressure() -> Plate:
         for key, values in at_four.items()
         for value in values
     ]
+    symmetric = np.array([uniform_matter(model, FLOW_N, 0.5).pressure for model in MODELS])
+    in_flow = (symmetric > FLOW_BAND[0]) & (symmetric < FLOW_BAND[1])
     widths = np.ptp(
         np.array([uniform_matter(model, [0.16, 0.32, 0.48, 0.64], 0.0).pressure for model in MODELS]), axis=0
     )
     claims = [
         Claim(
             "The pressures lie mostly within the bands from heavy-ion flow and chiral effective field theory.",
-            f"Without the bands we can test only the ranges that tab:obs gives at 4 n_{{sat}}: {sum(inside)} of the "
+            f"At four densities, {in_flow.sum()} of the {in_flow.size} pressures of symmetric matter are in the band "
+            f"of flow. Of the ranges that tab:obs gives at 4 n_{{sat}}, {sum(inside)} of the "
             f"{len(inside)} pressures are inside. Symmetric matter has {spread(at_four['p4_snm'], '.0f')} MeV "
             f"fm^{{-3}}, the most in APR_LDP, and neutron matter {spread(at_four['p4_pnm'], '.0f')} MeV fm^{{-3}}.",
-            np.mean(inside).item() > 0.5,
+            min(np.mean(inside), in_flow.mean()).item() > 0.5,
         ),
         Claim(
             "The models drift apart as the density rises.",
@@ -56,8 +64,8 @@ def pressure() -> Plate:
         ),
     ]
     caption = (
-        "The pressure at T = 0. APR's plateau is the mixed phase of its pion condensate. The paper also draws the "
-        "bands of Danielewicz et al. 2002 and Tews et al. 2018, whose data we lack."
+        "The pressure at T = 0. APR's plateau is the mixed phase of its pion condensate. The band of flow is "
+        "coarsely read off its figure. A later chiral band, of two deviations, stands in for that of Tews et al. 2018."
     )
     return Plate("fig:pres", "Pressure of cold matter", figure, caption, claims)
 

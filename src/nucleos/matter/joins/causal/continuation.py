@@ -2,7 +2,7 @@
 
 The model's free energy is split into that of cold matter and the thermal rest, and each goes on in its own way:
 
-    F(n, y, T) = E_model(n_1, y) + W(n, y) - W(n_1, y)  +  alpha F_thermal(n_2, y, T / alpha)
+    F(n, y, T) = Emodel_at(n_1, y) + W(n, y) - W(n_1, y)  +  alpha F_thermal(n_2, y, T / alpha)
 
 W is the energy of matter with a constant sound speed, and alpha = (n / n_2)^gamma compresses a Fermi gas. The inner
 densities n_1 and n_2 leave n at their onsets with its slope, and level off. So P, s and the chemical potentials are
@@ -15,11 +15,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from nucleos import limits
 from nucleos.compilation.kernels import entry_point, kernel
-from nucleos.constants import NEUTRON_MASS
 from nucleos.forces.baryons import of_nucleons
 from nucleos.matter.component import (
     THERMO_FIELDS,
@@ -28,21 +25,16 @@ from nucleos.matter.component import (
     Matter,
     Node,
     Nodes,
-    Thermo,
     Wrapper,
     thermodynamics,
 )
 from nucleos.matter.domain import Domain
+from nucleos.matter.joins.causal.cold import COLD, ColdEnd, cold_matter, given, inner_density, model_at, model_jet
 from nucleos.matter.joins.causal.surfaces import LATTICE_Y, LatticeSpline
 from nucleos.matter.recipe import CausalRecipe, Recipe
 from nucleos.numerics.arrays import Array, store
-from nucleos.numerics.formula import formula, primitive
+from nucleos.numerics.formula import formula
 from nucleos.numerics.jets import Expr, Jet, Variable
-
-COLD = limits.TEMPERATURE.low  # stands for T = 0; the thermal energy there is under 1e-8 MeV
-COLD_WIDTH = 0.03  # in ln n. Over so short a way the model's sound speed hardly moves.
-NEUTRON_MATTER = 1e-9  # stands for y = 0, whose logarithm a free energy cannot take
-_MATCHED_Y = np.linspace(0.0, LATTICE_Y[-1], 4 * len(LATTICE_Y) - 3)  # W then meets the model's P to about 1e-5
 
 
 class Original(NamedTuple):
@@ -65,71 +57,14 @@ class Original(NamedTuple):
         return self.baryons.domain.hottest
 
 
-class ColdLine(NamedTuple):
-    """Cold matter at its onset. Each is a number, or a `Jet` in the proton fraction."""
-
-    log_onset: Expr
-    cs2: Expr
-    enthalpy: Expr  # per baryon, with the rest mass
-    pressure: Expr
-
-
-def inner_density(n: Expr, log_onset: Expr, width: Expr) -> Expr:
-    """Equal to n at the onset, with the same slope; it levels off at exp(width) times the onset."""
-    return math.e ** (log_onset + width * (1 - (n / math.e**log_onset) ** (-1 / width)))
-
-
-def constant_sound_energy(n: Expr, line: ColdLine) -> Expr:
-    """W: the energy per baryon of matter that has the model's pressure at the onset, and one sound speed."""
-    onset = math.e**line.log_onset
-    part = line.enthalpy / (1 + line.cs2)
-    return part * (n / onset) ** line.cs2 + (part * line.cs2 * onset - line.pressure) / n
-
-
-@primitive()
-def _given(jet: Jet, y: Variable, T: Variable) -> Jet:
-    return jet
-
-
-@primitive()
-def _model(jet: Jet, volume: Variable, y: Variable, T: Variable) -> Jet:
-    return jet
-
-
-@formula
-def cold_energy(
-    model: Jet, log_onset: Jet, cs2: Jet, enthalpy: Jet, pressure: Jet, volume: Variable, y: Variable, T: Variable
-) -> Expr:
-    """The energy per baryon of cold matter above its onset."""
-    line = ColdLine(*(_given(jet, y, T) for jet in (log_onset, cs2, enthalpy, pressure)))
-    inner = inner_density(1 / volume, line.log_onset, COLD_WIDTH)
-    return _model(model, 1 / inner, y, T) + constant_sound_energy(1 / volume, line) - constant_sound_energy(inner, line)
-
-
 @formula
 def thermal_free_energy(
     model: Jet, log_onset: Jet, width: Jet, gamma: float, volume: Variable, y: Variable, T: Variable
 ) -> Expr:
     """F(T) - F(0) above its onset: the model's at the inner density, compressed as a Fermi gas."""
-    inner = inner_density(1 / volume, _given(log_onset, y, T), _given(width, y, T))
+    inner = inner_density(1 / volume, given(log_onset, y, T), given(width, y, T))
     alpha = (volume * inner) ** -gamma
-    return alpha * _model(model, 1 / inner, y, T / alpha)
-
-
-@kernel
-def _model_jet(values: Array, i: int, n: float) -> Jet:
-    """The inverse of `thermodynamics`, for one column."""
-    x = values[:, i]
-    t = Thermo(x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], x[8], x[9], x[10], x[11])
-    return Jet(
-        t.free_energy,
-        (-t.pressure, t.mu_p - t.mu_n, -t.entropy),
-        (
-            (t.dp_dn * n**2, -t.dp_dye, -t.dp_dt),
-            (-t.dp_dye, t.dmu_dye, -t.ds_dye),
-            (-t.dp_dt, -t.ds_dye, -t.ds_dt),
-        ),
-    )
+    return alpha * model_at(model, 1 / inner, y, T / alpha)
 
 
 @kernel
@@ -140,28 +75,11 @@ def _given_jet(rows: Array, k: int, i: int) -> Jet:
 
 
 @entry_point
-def _continue_cold(n: Array, y: Array, inner: Array, line: Array, values: Array) -> None:
-    for i in range(len(n)):
-        node, model = Node(1 / n[i], y[i], 0.0), _model_jet(values, i, inner[i])
-        a, b, c, d = _given_jet(line, 0, i), _given_jet(line, 1, i), _given_jet(line, 2, i), _given_jet(line, 3, i)
-        store(thermodynamics(cold_energy(model, a, b, c, d, 1 / n[i], y[i], 0.0), node), values, i)
-
-
-@entry_point
 def _continue_thermal(n: Array, T: Array, y: Array, inner: Array, onset: Array, gamma: float, values: Array) -> None:
     for i in range(len(n)):
-        model, log_onset, width = _model_jet(values, i, inner[i]), _given_jet(onset, 0, i), _given_jet(onset, 1, i)
+        model, log_onset, width = model_jet(values, i, inner[i]), _given_jet(onset, 0, i), _given_jet(onset, 1, i)
         jet = thermal_free_energy(model, log_onset, width, gamma, 1 / n[i], y[i], T[i])
         store(thermodynamics(jet, Node(1 / n[i], y[i], T[i])), values, i)
-
-
-def cold_matter(uniform: Component, n: Array, y: Array) -> Array:
-    """The rows of `Thermo` for the model at T = 0."""
-    values = uniform(Nodes(n, np.full_like(n, COLD), y)).values[:THERMO_FIELDS]
-    thermo = Thermo(*values)
-    for derivative_in_t in (thermo.entropy, thermo.dp_dt, thermo.ds_dt, thermo.ds_dye):
-        derivative_in_t[:] = 0.0
-    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,13 +87,10 @@ class CausalEnd(Wrapper):
     """The model up to the onset, and its continuation above."""
 
     original: Original
-    log_cold_onset: LatticeSpline
-    cs2: LatticeSpline
+    cold: ColdEnd
     log_onset: LatticeSpline
     """Of the thermal part. It never lies above the cold one."""
     width: LatticeSpline
-    matched: CubicSpline
-    """The model's enthalpy and pressure along the cold onset."""
 
     @property
     def parts(self) -> tuple[Component, ...]:
@@ -185,32 +100,25 @@ class CausalEnd(Wrapper):
     def domain(self) -> Domain:
         return self.original.baryons.domain.at_any_density()
 
-    @staticmethod
-    def match(uniform: Component, log_cold_onset: LatticeSpline) -> CubicSpline:
-        """The field `matched` for this onset."""
-        n = np.exp(log_cold_onset(_MATCHED_Y, np.zeros(1)))
-        thermo = Thermo(*cold_matter(uniform, n, _MATCHED_Y.clip(min=NEUTRON_MATTER)))
-        return CubicSpline(_MATCHED_Y, np.c_[NEUTRON_MASS + thermo.free_energy + thermo.pressure / n, thermo.pressure])
-
     def onset(self, y: Array, T: Array) -> Array:
         """The density in fm^-3 up to which matter of this proton fraction and temperature is the model's."""
         return np.exp(self.log_onset(y, T))
 
     def cold_onset(self, y: Array) -> Array:
         """The same for the energy and pressure at T = 0. It is higher only near a diverging effective mass."""
-        return np.exp(self.log_cold_onset(y, np.zeros(())))
+        return np.exp(self.cold.line(y).log_onset)
 
     def recipe(self) -> Recipe:
         return {**self.original.baryons.recipe(), "causal_end": self.outline()}
 
     def outline(self) -> CausalRecipe:
         """Nothing changes below `onset`; the lists give the onset at each `ye`."""
-        y, cold, hot = LATTICE_Y[:, None], np.zeros(1), np.full(1, self.original.hottest)
-        enthalpy, pressure = self.matched(LATTICE_Y).T
+        y, hot = LATTICE_Y[:, None], np.full(1, self.original.hottest)
+        _, cs2, enthalpy, pressure = self.cold.line(LATTICE_Y)
         cold_onset = self.cold_onset(LATTICE_Y)
         return {
             "onset": math.exp(self.log_onset.least),
-            "cs2": float(self.cs2(y, cold).max()),
+            "cs2": float(cs2.max()),
             "stiffness": float((pressure / (cold_onset * enthalpy - pressure)).min()),
             "levelling": float(1 / self.width(y, hot).max()),
             "ye": LATTICE_Y.round(6).tolist(),
@@ -233,7 +141,7 @@ class CausalEnd(Wrapper):
 
         model = matter.select(above)
         values = np.ascontiguousarray(
-            model.values[:THERMO_FIELDS] - cold_matter(self.original.uniform, inner, y[above])
+            model.values[:THERMO_FIELDS] - cold_matter(self.original.uniform, inner, y[above]).values[:THERMO_FIELDS]
         )
         _continue_thermal(n[above], T[above], y[above], inner, onset, self.original.gamma, values)
         continued = model._replace(values=np.r_[values + self._cold(n[above], y[above]), model.values[THERMO_FIELDS:]])
@@ -245,20 +153,8 @@ class CausalEnd(Wrapper):
     def _cold(self, n: Array, y: Array) -> Array:
         """The rows of `Thermo` for cold matter, on either side of its own onset."""
         points, each = np.unique(n + 1j * y, return_inverse=True)  # a table repeats them at every T
-        n, y = points.real.copy(), points.imag.copy()
-        above = np.flatnonzero(n > self.cold_onset(y))
-        line = np.zeros((len(ColdLine._fields), 6, len(above)))
-        for row, spline in enumerate((self.log_cold_onset, self.cs2)):
-            line[row] = spline.derivatives(y[above], np.zeros(len(above)))
-        for order, row in enumerate((0, 1, 3)):
-            line[2:, row] = self.matched(y[above], order).T
-        inner = n.copy()
-        inner[above] = inner_density(n[above], line[0, 0], COLD_WIDTH)
-        values = cold_matter(self.original.uniform, inner, y)
-        continued = np.ascontiguousarray(values[:, above])
-        _continue_cold(n[above], y[above], inner[above], line, continued)
-        values[:, above] = continued
-        return values[:, each]
+        nodes = Nodes(points.real.copy(), np.full(len(points), COLD), points.imag.copy())
+        return self.cold(nodes).values[:THERMO_FIELDS, each]
 
     def _carry_mean_fields(self, model: Matter, continued: Matter, compression: Array) -> None:
         """The nucleons are the inner state's Fermi gases, compressed; the potentials are the rest of mu."""

@@ -9,38 +9,39 @@ from scipy.ndimage import binary_dilation
 
 from nucleos import limits
 from nucleos.constants import NEUTRON_MASS
-from nucleos.errors import InputError, NucleosError
+from nucleos.errors import NucleosError
 from nucleos.matter.component import Component, Nodes
-from nucleos.matter.joins.causal.continuation import COLD, COLD_WIDTH, NEUTRON_MATTER, CausalEnd, Original
+from nucleos.matter.joins.causal.cold import COLD, NEUTRON_MATTER, ColdEnd
+from nucleos.matter.joins.causal.continuation import CausalEnd, Original
+from nucleos.matter.joins.causal.rules import (
+    COLD_RETREAT,
+    COLD_ROOM,
+    FASTEST,
+    FLAT,
+    NEARING_COLD,
+    NEARING_HOT,
+    REACH,
+    SOFTENED_COLD,
+    SOFTENED_HOT,
+    STEP,
+    THERMAL_RETREAT,
+    THERMAL_ROOM,
+    TRIED,
+    WIDEST,
+    final_speeds,
+    gentle,
+    latest_onset,
+    model_ends,
+    rounded,
+    surveyed,
+    too_early,
+)
 from nucleos.matter.joins.causal.surfaces import LATTICE_REDUCED_T, LATTICE_Y, LatticeSpline, temperature
 from nucleos.numerics.arrays import Array
 
-NEAR_LIGHT = 0.95  # the baryons' c_s^2 at the onset. With leptons, in beta equilibrium, that is about 0.9.
-FINAL_CS2 = 0.9  # far above it
-# A model that is about to turn unstable is left where its isothermal c_s^2 has fallen to this share of its peak. Cold
-# matter goes on at that speed; hot matter recovers at once, so it can wait longer.
-SOFTENED_COLD, SOFTENED_HOT = 0.5, 0.3
-# That share rises to 1 as the peak of c_s^2 goes from these values to NEAR_LIGHT, so that one kind of onset runs into
-# the other. The cold onset also sets the final sound speed, and so takes a longer way.
-_NEARING_COLD, _NEARING_HOT = 0.7, FINAL_CS2
-# The sharpest downward bend of the cold onset's ln n, or of the final c_s^2, as a second difference in y on the
-# lattice. Far above the onset, a sharper one makes mu_nu rise and fall again within one step of a coarse table.
-_SHARPEST_BEND = 0.02
-_FASTEST = 0.985  # the c_s^2 that sampled points may reach; the rest is room for those between
-_KEPT = 0.97  # the share of its c_s^2 that cold matter keeps; the rest is room for the errors of the splines
-_FLAT = 1e-9  # an isothermal c_s^2 within this of zero is a mixed phase, not an instability
 _CONDENSED = 0.5  # of the protons; in cold dense matter none of them are in alphas, or all
 _SURVEY_PARTS = 16  # each is one call of the model, and is repeated density by density if that fails
 
-# All of these are in ln n.
-_STEP = 0.03  # of the survey
-_STEEPEST_IN_Y = 0.12  # the most by which the onsets of neighbours on the lattice differ; a coarse table resolves that
-_STEEPEST_IN_T = 0.25  # an onset that falls faster with T can take all the heat capacity away
-_COLD_ROOM, _THERMAL_ROOM = 2 * COLD_WIDTH, 0.25  # between an onset and the density at which the model ends
-_WIDEST = 0.5  # the thermal part levels off within this; any faster, and hot matter would be unstable
-_REACH = 0.7  # and within this share of its room
-_COLD_RETREAT, _THERMAL_RETREAT = 0.03, 0.1  # by which an onset moves down where the continuation fails
-_TRIED = np.array([-0.01, 1e-4, 0.015, 0.04, 0.08, 0.14, 0.22, 0.35, 0.55, 0.9, 1.6, 5.0])  # from each onset
 _LUKEWARM = np.array([2.0, 6.0, 12.0])  # MeV; tried too, since a diverging effective mass makes such matter hot
 
 
@@ -92,63 +93,15 @@ def _survey(baryons: Component, log_n: Array, T: Array) -> Speeds:
     return Speeds(*found)
 
 
-def _crossing(log_n: Array, values: Array, k: int, level: float) -> float:
-    """Where `values` pass `level` between the samples k - 1 and k."""
-    return float(log_n[k - 1] + (log_n[k] - log_n[k - 1]) * (level - values[k - 1]) / (values[k] - values[k - 1]))
-
-
-def _latest_onset(log_n: Array, adiabatic: Array, isothermal: Array, softened: float, nearing: float) -> float:
-    """Along one isotherm: where sound nears light, or else where the model softens towards an instability."""
-    sound = isothermal > -_FLAT
-    end = len(log_n) if sound.all() else int(sound.argmin())
-    if (fast := np.flatnonzero(adiabatic[:end] > NEAR_LIGHT)).size:
-        return _crossing(log_n, adiabatic, fast[0], NEAR_LIGHT) if fast[0] else float(log_n[0])
-    if end == 0:
-        return float(log_n[0])
-    level = np.interp(adiabatic[:end].max(), (nearing, NEAR_LIGHT), (softened, 1.0)) * isothermal[:end].max()
-    last = np.flatnonzero(isothermal[:end] >= level)[-1]
-    if last == len(log_n) - 1 or np.isnan(isothermal[last + 1]):
-        return float(log_n[end - 1])
-    return _crossing(log_n, isothermal, last + 1, level)
-
-
-def _rounded(values: Array) -> Array:
-    """The highest values, not above these, that bend down in y no more sharply than is allowed.
-
-    With a parabola added that is their convex hull, which is the lowest of all chords.
-    """
-    i = np.arange(len(values))[:, None]
-    parabola, left, right = _SHARPEST_BEND * i**2 / 2, i[:, None, None], i[:, None]
-    lifted, share = values + parabola, (i - left) / np.maximum(right - left, 1)
-    chords = lifted[:, None, None] + share * (lifted[:, None] - lifted[:, None, None])
-    return np.minimum(np.where((left <= i) & (i <= right), chords, np.inf).min(axis=(0, 1)) - parabola, values)
-
-
-def _gentle(values: Array) -> Array:
-    """The highest values, not above these, that change by no more than is allowed from one y or T to the next."""
-    for steepest in (_STEEPEST_IN_Y, _STEEPEST_IN_T):
-        i = np.arange(len(values))
-        values = (values + steepest * abs(i[:, None] - i)[..., None]).min(axis=1).T
-    return values
-
-
-def _final_speeds(log_n: Array, model: Speeds, log_onset: Array) -> Array:
-    """A column with the c_s^2 that cold matter of each y had at its onset, with its corners rounded."""
-    had = []
-    for adiabatic, start in zip(model.adiabatic[:, 0], log_onset, strict=True):
-        known = np.isfinite(adiabatic)
-        had.append(np.interp(start, log_n[known], adiabatic[known]))
-    return _rounded(np.minimum(FINAL_CS2, _KEPT * np.array(had))[:, None])
-
-
 def _failures(end: CausalEnd) -> NDArray[np.bool_]:
     """Whether the continuation is unstable or too fast near each of the onsets."""
     y = np.linspace(0, LATTICE_Y[-1], 2 * len(LATTICE_Y) - 1)[:, None]
     T = temperature(np.linspace(0, LATTICE_REDUCED_T[-1], 2 * len(LATTICE_REDUCED_T) - 1))
     T = np.r_[_LUKEWARM, T].clip(max=end.original.hottest)
-    log_n = np.concatenate([onset(y, T)[..., None] + _TRIED for onset in (end.log_onset, end.log_cold_onset)], axis=-1)
+    onsets = np.broadcast_arrays(end.log_onset(y, T), end.cold.line(y).log_onset)
+    log_n = np.concatenate([onset[..., None] + TRIED for onset in onsets], axis=-1)
     speeds = _speeds(end, np.exp(log_n).clip(max=limits.DENSITY.high), T[:, None], y[..., None])
-    failed = ~((speeds.isothermal > -_FLAT) & (speeds.adiabatic < _FASTEST)).all(axis=-1)
+    failed = ~((speeds.isothermal > -FLAT) & (speeds.adiabatic < FASTEST)).all(axis=-1)
     lukewarm, failed = np.split(failed, [len(_LUKEWARM)], axis=1)
     near = binary_dilation(failed, np.ones((3, 3)))[::2, ::2]
     near[:, 0] |= binary_dilation(lukewarm.any(axis=1))[::2]
@@ -159,9 +112,9 @@ def _latest_onsets(log_n: Array, model: Speeds, ends: Array) -> Array:
     """A row for each y, with a column for cold matter and then one for the thermal part at each T of the lattice."""
     latest = np.empty(model.adiabatic.shape[:2])
     for j, i in np.ndindex(latest.shape):
-        shares = (SOFTENED_HOT, _NEARING_HOT) if i else (SOFTENED_COLD, _NEARING_COLD)
-        latest[j, i] = _latest_onset(log_n[i], model.adiabatic[j, i], model.isothermal[j, i], *shares)
-    return np.c_[np.minimum(latest[:, :1], ends - _COLD_ROOM), np.minimum(latest, ends - _THERMAL_ROOM)]
+        shares = (SOFTENED_HOT, NEARING_HOT) if i else (SOFTENED_COLD, NEARING_COLD)
+        latest[j, i] = latest_onset(log_n[i], model.adiabatic[j, i], model.isothermal[j, i], *shares)
+    return np.c_[np.minimum(latest[:, :1], ends - COLD_ROOM), np.minimum(latest, ends - THERMAL_ROOM)]
 
 
 class _Search(NamedTuple):
@@ -172,19 +125,17 @@ class _Search(NamedTuple):
     model: Speeds
 
     def ends(self, answered: NDArray[np.bool_]) -> Array:
-        """At each y, the last density that is `answered` in cold matter; or so far beyond ours as not to matter."""
-        last = np.where(answered, self.log_n[-1], self.log_n[-1, 0]).max(axis=-1)
-        return _gentle(np.where(answered.all(axis=-1), self.log_n[-1, -1] + _WIDEST / _REACH, last))
+        return model_ends(self.log_n[-1], answered)
 
     def continuation(self, onsets: Array, ends: Array) -> CausalEnd:
         """From `onsets`, which it lowers in place until they change gently."""
-        onsets[:, :1] = _rounded(_gentle(onsets[:, :1]))
-        onsets[:, 1:] = thermal = _gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:]).clip(min=self.log_n[:, 0])
-        cs2 = _final_speeds(self.log_n[0], self.model, onsets[:, 0])
-        cold, speeds = (LatticeSpline(np.broadcast_to(values, thermal.shape)) for values in (onsets[:, :1], cs2))
-        width = LatticeSpline(np.minimum(_WIDEST, _REACH * (ends - thermal)))
-        matched = CausalEnd.match(self.original.uniform, cold)
-        return CausalEnd(self.original, cold, speeds, LatticeSpline(thermal), width, matched)
+        onsets[:, :1] = rounded(gentle(onsets[:, :1]))
+        onsets[:, 1:] = thermal = gentle(np.minimum.accumulate(onsets, axis=1)[:, 1:]).clip(min=self.log_n[:, 0])
+        cs2 = final_speeds(self.log_n[0], self.model.adiabatic[:, 0], onsets[:, 0])
+        width = LatticeSpline(np.minimum(WIDEST, REACH * (ends - thermal)))
+        return CausalEnd(
+            self.original, ColdEnd.of(self.original.uniform, onsets[:, 0], cs2), LatticeSpline(thermal), width
+        )
 
     def reachable_ends(self) -> Array:
         """Deep in a collapse, cold protons condense into alphas. The model ends there if it would be asked so far."""
@@ -205,22 +156,19 @@ class _Search(NamedTuple):
                 return end
             if not (failed[:, 1:] & (onsets[:, 1:] > lowest)).any():
                 break
-            onsets[:, 0] -= _COLD_RETREAT * failed[:, 0]
-            onsets[:, 1:] -= _THERMAL_RETREAT * failed[:, 1:]
-        raise InputError(
-            f"{self.name} is unstable or acausal too near saturation, at y = "
-            f"{LATTICE_Y[onsets.min(axis=1).argmin()]:.2f}, to be continued; change its parameters"
-        )
+            onsets[:, 0] -= COLD_RETREAT * failed[:, 0]
+            onsets[:, 1:] -= THERMAL_RETREAT * failed[:, 1:]
+        raise too_early(self.name, onsets)
 
 
 def find_causal_end(original: Original, name: str) -> CausalEnd | None:
     """The continuation that keeps matter of every y and T stable and causal; None if the model is so already."""
-    thinnest, top = math.log(original.thinnest * original.n_sat), math.log(limits.DENSITY.high)
+    log_n = surveyed(original.thinnest * original.n_sat)
     # Only the first temperature of the lattice is low enough for nuclei.
-    lowest = np.where(LATTICE_REDUCED_T > 0, thinnest, math.log(original.n_sat) + _STEP)
-    log_n = np.linspace(thinnest, top, math.ceil((top - thinnest) / _STEP)).clip(min=lowest[:, None])
+    lowest = np.where(LATTICE_REDUCED_T > 0, log_n[0], math.log(original.n_sat) + STEP)
+    log_n = log_n.clip(min=lowest[:, None])
     model = _survey(original.baryons, log_n, temperature(LATTICE_REDUCED_T).clip(max=original.hottest))
-    if ((model.isothermal > -_FLAT) & (model.adiabatic < _FASTEST)).all():
+    if ((model.isothermal > -FLAT) & (model.adiabatic < FASTEST)).all():
         return None
 
     search = _Search(original, name, log_n, model)

@@ -1,0 +1,1 @@
+"""From observations to a force: the likelihoods, the priors, and the sampling."""

@@ -1,0 +1,1 @@
+"""Cold, static stars in milliseconds, for a sampler (docs/inference.md)."""
