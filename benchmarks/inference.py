@@ -146,7 +146,8 @@ def mock() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for mass in (1.1, 1.4, 1.7, 2.0):
             radius = random.normal(stars.at_mass(mass).radius, 0.1)
-            text = f"mass = {{mean = {random.normal(mass, 0.02)}, sigma = 0.02}}\nradius = {{mean = {radius}, sigma = 0.1}}"
+            seen = random.normal(mass, 0.02)
+            text = f"mass = {{mean = {seen}, sigma = 0.02}}\nradius = {{mean = {radius}, sigma = 0.1}}"
             Path(folder, f"star-{mass}.toml").write_text(text)
         tilde = random.normal(stars.at_mass(1.2 * 2**0.2).tidal_deformability, 20)
         text = f"chirp_mass = 1.2\nq = {{mean = 1, sigma = 0.02}}\nlambda_tilde = {{mean = {tilde}, sigma = 20}}"

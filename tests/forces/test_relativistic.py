@@ -268,3 +268,10 @@ def test_a_skyrme_force_like_a_relativistic_one():
     fitted = nucleos.fit_skyrme("DD2")
     assert nucleos.matter_parameters(fitted).l_sym == pytest.approx(55.03, abs=0.01)
     assert fitted.q_nn + fitted.q_np > 0
+
+
+def test_hot_neutron_matter_with_a_soft_rho_has_no_holes():
+    """A hole there would pull the causal end down to it."""
+    force = nucleos.fit_relativistic("SFHo", k_sat=261.5385, e_sym=31.0694, l_sym=109.7907, m_eff=0.797125)
+    matter = nucleos.uniform_matter(force, np.linspace(0.5, 0.7, 101), 0.0, force.hottest)
+    assert 0 < np.diff(matter.pressure).min() and np.diff(matter.pressure).max() < 2 * np.diff(matter.pressure).mean()

@@ -48,7 +48,7 @@ def chiral_covariance() -> Array:
     Q = HBAR_C * k / _BREAKDOWN
     size = 16 * (CHIRAL_N / 0.16) ** (2 / 3) * Q**5
     covariance = np.outer(size, size) * np.exp(-((k[:, None] - k) ** 2) / (2 * _LENGTH**2)) / (1 - np.outer(Q, Q))
-    return covariance.astype(np.float64)
+    return covariance.astype(float)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,7 +65,8 @@ class Chiral(OfMatter):
     @cached_property
     def _inverse(self) -> Array:
         full = chiral_covariance()
-        return np.linalg.inv(full + _FLOOR**2 * np.eye(len(full)) if self.is_correlated else np.diag(np.diag(full)))
+        used = full + _FLOOR**2 * np.eye(len(full)) if self.is_correlated else np.diag(np.diag(full))
+        return np.linalg.inv(used).astype(float)
 
     def chi_squared(self, matter: NuclearMatter) -> float:
         misses = matter(CHIRAL_N, 0.0).energy - CHIRAL_ENERGY

@@ -15,7 +15,7 @@ _SHARES = np.linspace(1, 0, 40)  # with so many stars, chords are good to 1e-3 k
 
 
 class StableBranch(NamedTuple):
-    """From its heaviest star down. R and ln Lambda are smooth in the depth, which is the root of the mass that lacks."""
+    """From its heaviest star down. R and ln Lambda are smooth in the depth: the root of the mass that lacks."""
 
     top: float
     depth: Array

@@ -10,6 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nucleos import limits
 from nucleos.compilation.kernels import entry_point, kernel
@@ -21,11 +22,12 @@ from nucleos.numerics.arrays import Array
 
 _IRON, _IRON_CHARGE = 930.4118, 26 / 56  # the mass of its atom in MeV per baryon, and its Z / A
 _IRON_MOMENTA = np.geomspace(0.03, 60.0, 16)  # MeV, of the electrons
-_THIN = np.geomspace(1.5e-3, 0.1, 18, endpoint=False)  # fm^-3
-_STEP, _STEP_IF_MIXED = 0.05, 0.012  # in ln n, from 0.1 fm^-3 up
+_CORE, _SPLIT = 0.1, 12  # fm^-3; and the parts of a cell beside a jump
+_THIN = np.geomspace(1.5e-3, _CORE, 18, endpoint=False)
+_STEP, _STEP_IF_MIXED = 0.05, 0.012  # in ln n, in the core
 _LEAST, _FIRST, _MOST = 1e-3, 0.33, 0.88  # of the cube root of the proton fraction, in which mu_e is linear
 _TOLERANCE, _MOST_STEPS = 3e-4, 40  # the last step is taken in the derivatives, so its square is left
-_ROUND_OFF = 1e-6  # of the energy density
+_ROUND_OFF = 1e-9  # of the energy density
 _F, _P, _MU_N, _MU_P, _DP_DY, _DMU_DY = ROW.free_energy, ROW.pressure, ROW.mu_n, ROW.mu_p, ROW.dp_dye, ROW.dmu_dye
 
 
@@ -77,9 +79,7 @@ def _advance(n: Array, baryons: Array, search: Array, rows: Array) -> None:
         search[3, i] = step if abs(step) > _TOLERANCE else 0.0
 
 
-def _in_equilibrium(model: ColdModel) -> Array:
-    count = math.ceil(math.log(model.densest / 0.1) / (_STEP if model.is_smooth else _STEP_IF_MIXED))
-    n = np.append(_THIN, 0.1 * (model.densest / 0.1) ** (np.arange(count + 1) / count))
+def _in_equilibrium(model: ColdModel, n: Array) -> Array:
     rows, search = np.empty((3, len(n))), np.outer([_FIRST, 0.0, _MOST, 2.0], np.ones(len(n)))
     active = np.arange(len(n))
     for _ in range(_MOST_STEPS):
@@ -94,22 +94,30 @@ def _in_equilibrium(model: ColdModel) -> Array:
     raise ConvergenceError(f"no beta equilibrium was found at n = {n[active[0]]:.3g} fm^-3")
 
 
-def cold_rows(model: ColdModel, name: str) -> Rows:
-    """A row is stable if its tangent to e(n) lies below all the others. Between two phases, the tangent is common."""
-    n, mu, pressure = rows = np.hstack([_iron(), _in_equilibrium(model)])
-    if not np.isfinite(rows).all():
-        raise InputError(
-            f"{name} has no cold matter at n = {n[~np.isfinite(rows).all(axis=0)][0]:.3g} fm^-3; change it"
-        )
-    energy = n * mu - pressure
-    kept = np.flatnonzero(
-        (energy * (1 + _ROUND_OFF * (n > _THIN[-1])) >= np.outer(mu, n) - pressure[:, None] - 1e-12 * energy).all(
-            axis=1
-        )
-    )
-    if not kept.size or kept[0]:
+def _stable(rows: Array, name: str) -> NDArray[np.intp]:
+    """The rows whose tangent to e(n) lies below all the others, by rising density."""
+    n, mu, pressure = rows
+    if not (finite := np.isfinite(rows).all(axis=0)).all():
+        raise InputError(f"{name} has no cold matter at n = {n[finite.argmin()]:.3g} fm^-3; change its parameters")
+    ceiling = (n * mu - pressure) * (1 + _ROUND_OFF)
+    if not (is_stable := (np.outer(mu, n) - pressure[:, None] <= ceiling).all(axis=1))[0]:
         raise InputError(f"the neutron-rich matter of {name} is more stable than iron; raise its symmetry energy")
-    kept = kept[np.argsort(n[kept], kind="stable")]
+    return (kept := np.flatnonzero(is_stable))[np.argsort(n[kept], kind="stable")]
+
+
+def cold_rows(model: ColdModel, name: str) -> Rows:
+    """Between two phases the tangent is common. More rows are solved beside such a jump in the core."""
+    count = math.ceil(math.log(model.densest / _CORE) / (_STEP if model.is_smooth else _STEP_IF_MIXED))
+    uniform = _in_equilibrium(
+        model, np.append(_THIN, _CORE * (model.densest / _CORE) ** (np.arange(count + 1) / count))
+    )
+    n, kept = (rows := np.hstack([_iron(), uniform]))[0], _stable(rows, name)
+    jumps = np.flatnonzero((np.diff(kept) != 1) & (n[kept[:-1]] > _CORE))
+    if (cells := np.unique([kept[jumps], kept[jumps + 1] - 1])).size:
+        more = _in_equilibrium(model, np.linspace(n[cells], n[cells + 1], _SPLIT + 1)[1:-1].ravel())
+        uniform = (uniform := np.hstack([uniform, more]))[:, uniform[0].argsort()]
+        n, kept = (rows := np.hstack([_iron(), uniform]))[0], _stable(rows, name)
+    energy = n * rows[1] - rows[2]
     jumps = np.flatnonzero(np.diff(kept) != 1)
     below, above = kept[jumps], kept[jumps + 1]
     chord = (energy[above] - energy[below]) / (n[above] - n[below])
