@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 from collapse import after_bounce, reference
+from collapse import table_of as g15_table
 from scipy.optimize import brentq
 from speed import command, processor
 
@@ -120,12 +121,12 @@ def burning(folder: Path, options: dict[str, Any]) -> None:
         pair = [exploded(folder, "SFHo", star, FLASH[star][2], **options, **more) for more in ({}, {"burning": True})]
         rows.append((star, *(", ".join(f"{run.summary()[key] or 0:.4g}" for run in pair) for key in keys)))
     print_rows(rows)
-    table, star = nucleos.EOS("LS180").table(), reference("progenitors/s15s7b2.short")
-    for burns in (False, True):
-        values = nucleos.simulate_collapse(table, star, until=0.15, burning=burns, **options).summary()
-        print(
-            f"G15, burning={burns}: bounce at {values['t_bounce']:.3f} s, shock to {values['shock_radius_max']:.0f} km"
-        )
+    for model in ("LS1991", "LS180"):  # the table of 2005, and the right one
+        table, star = g15_table(model), reference("progenitors/s15s7b2.short")
+        for burns in (False, True):
+            values = nucleos.simulate_collapse(table, star, until=0.15, burning=burns, **options).summary()
+            shock = f"shock to {values['shock_radius_max']:.0f} km"
+            print(f"G15 on {model}, burning={burns}: bounce at {values['t_bounce']:.3f} s, {shock}")
 
 
 def total_luminosity(run: CollapseRun, ages: Any) -> np.ndarray:

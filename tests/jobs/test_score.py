@@ -143,6 +143,13 @@ def test_a_file_as_a_spreadsheet_saves_it(tmp_path):
     assert one(path).read["radius"] == pytest.approx(np.median(R), rel=1e-3)
 
 
+def test_a_column_of_words_is_skipped(tmp_path):
+    rows = "".join(f'"chain 1, warm",{m},{r}\n' for m, r in zip(M, R, strict=True))
+    assert one(written(tmp_path / "a.csv", f"note,mass,radius\n{rows}")).mixture.mean == pytest.approx(
+        [M.mean(), R.mean()]
+    )
+
+
 class Trap:
     def __reduce__(self):
         return pytest.fail, ("a pickle was loaded",)
@@ -195,7 +202,8 @@ def test_nothing_counts_twice(tmp_path, caplog):
     [
         ("a.txt", "", "no rows"),
         ("a.txt", "1.4 12\n1.5 12 3\n1.3 11\n", "line 2"),
-        ("a.txt", "1.4 12\n1.5 nan\n", "not finite"),
+        ("a.txt", "1.4 12\n1.5 nan\n1.3 11", "line 2 has no finite"),
+        ("a.txt", "mass,radius\nn/a,12.1\n1.4,12.0\n", "line 2 has no finite"),
         ("a.txt", "1.4 12\n1.5 11\n", "effective samples"),
         ("a.txt", "1.4 12\n" * 100, "on a line"),
         ("a.txt", "1.4 12000\n1.5 11000\n", "fit no layout"),

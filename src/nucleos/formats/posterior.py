@@ -11,11 +11,11 @@ import tomli_w
 
 from nucleos.errors import InputError
 from nucleos.fileio.paths import PathLike, expanded
-from nucleos.fileio.text import naming, read_text, without_spreadsheet_marks
+from nucleos.fileio.text import naming, read_text
 from nucleos.fileio.whole import whole_or_nothing
 from nucleos.forces.toml_file import check_version
+from nucleos.formats.named_columns import read_columns
 from nucleos.formats.study import Study
-from nucleos.formats.text_rows import parse_lines
 from nucleos.inference.likelihood import Outcome
 from nucleos.inference.posterior import DERIVED, PERCENTS, Band, Posterior
 from nucleos.inference.sampling import Sampling
@@ -147,19 +147,16 @@ class Draws(NamedTuple):
     columns: dict[str, Array]
 
 
-def _read_columns(path: Path) -> dict[str, Array]:
-    """A spreadsheet may have saved them again, with fewer rows."""
-    lines = without_spreadsheet_marks(read_text(path, _LARGEST)).split("\n")
-    first = next((i for i, line in enumerate(lines) if line.strip(",; \t") and not line.lstrip().startswith("#")), 0)
-    names = lines[first].partition("#")[0].lower().translate(str.maketrans(',;"', "   ")).split()
-    groups = list(parse_lines(str(path), first + 2, "\n".join(lines[first + 1 :]))) if lines[first + 1 :] else []
-    for group in groups:
-        group.require(
-            group.values.shape[1] == len(names), f"it has not the {len(names)} numbers of the header; mend it"
-        )
-    if not groups:
-        raise InputError(f"{path} holds no draws; run `nucleos infer` again")
-    return dict(zip(names, groups[0].values.T, strict=True))
+def _read_columns(path: Path, parameters: list[str]) -> dict[str, Array]:
+    """A spreadsheet may have saved them again, with fewer rows or more columns."""
+    text = read_text(path, _LARGEST)
+    with naming(path):
+        columns = read_columns(text, lambda words: {*parameters} <= {word.lower() for word in words})
+        found = dict(zip(names := [name.lower() for name in columns.names], columns.lines.values.T, strict=False))
+        if missing := [name for name in parameters if name not in found]:
+            raise InputError(f"it has no column {missing[0]}; repeat `nucleos infer`, which writes it again")
+        check_version({"format_version": np.nanmax(found.get("format_version", FORMAT_VERSION)).item()}, FORMAT_VERSION)
+        return found | {name: columns.column(names.index(name)) for name in parameters}
 
 
 def read_draws(posterior: PathLike) -> Draws:
@@ -184,11 +181,4 @@ def read_draws(posterior: PathLike) -> Draws:
             raise
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError("it is damaged; repeat `nucleos infer`, which writes it again") from None
-    draws = Draws(folder / LIKE, *known, _read_columns(folder / DRAWS))
-    with naming(folder / DRAWS):
-        check_version(
-            {"format_version": int(np.max(draws.columns.get("format_version", FORMAT_VERSION)))}, FORMAT_VERSION
-        )
-        if missing := [name for name in draws.parameters if not np.isfinite(draws.columns.get(name, np.nan)).all()]:
-            raise InputError(f"it lacks values of {missing[0]}; repeat `nucleos infer`, which writes it again")
-    return draws
+    return Draws(folder / LIKE, *known, _read_columns(folder / DRAWS, known[0]))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from nucleos.errors import InputError, suggestion
-from nucleos.fileio.text import read_text, without_spreadsheet_marks
-from nucleos.formats.text_rows import numbers_of, parse_lines
+from nucleos.fileio.text import read_text
+from nucleos.formats.named_columns import UNIT, read_columns
 from nucleos.inference.measurements import MASS, RADIUS, object_named
 from nucleos.numerics.arrays import Array
 
@@ -27,8 +27,6 @@ _NAMES = {
     **{word.format(i): f"detector_{i}" for i in "12" for word in ("m{}detectorframe", "m{}detector", "mass{}detector")},
     **{word.format(i): f"lambda_{i}" for i in "12" for word in ("lambda{}", "l{}")},
 }
-_UNIT = re.compile(r"\s*[(\[].*?[)\]]")
-_COMMENT = ("#", "!", "%")
 _LOW_SPIN = "IMRPhenomPv2NRT_lowSpin_posterior"
 _REDSHIFTS = {"GW170817": 0.0099}
 _ITS_CHIRP_MASS = 1.1977, 5e-4  # that of GW170817 in the detector's frame, and its error
@@ -36,7 +34,7 @@ _ITS_CHIRP_MASS = 1.1977, 5e-4  # that of GW170817 in the detector's frame, and 
 
 def _meaning(word: str) -> str:
     """Empty for a column that we do not need."""
-    key = re.sub(r"[\W_]", "", _UNIT.sub("", word).lower())
+    key = re.sub(r"[\W_]", "", UNIT.sub("", word).lower())
     return _NAMES.get(key) or _NAMES.get(re.sub("(msun|msol|km)$", "", key), "")
 
 
@@ -56,7 +54,7 @@ def _unnamed(words: Sequence[str]) -> InputError:
 
 def _by_layout(table: Array) -> list[str]:
     """Amsterdam puts the radius last, and Maryland first."""
-    medians, count = np.median(table, axis=0), table.shape[1]
+    medians, count = np.median(np.nan_to_num(table), axis=0), table.shape[1]
     amsterdam = {2: ["M", "R"], 3: ["weight", "M", "R"], 4: ["weight", "-", "M", "R"]}.get(count)
     for words in filter(None, (amsterdam, {2: ["R", "M"], 3: ["R", "M", "weight"]}.get(count))):
         if MASS.holds(medians[words.index("M")]) and RADIUS.holds(medians[words.index("R")]):
@@ -67,40 +65,17 @@ def _by_layout(table: Array) -> list[str]:
     )
 
 
-def _of_text(path: Path, columns: Sequence[str] | None) -> dict[str, Array]:
-    text, start, number, titles = without_spreadsheet_marks(read_text(path, LARGEST_FILE)), 0, 1, []
-    plain: list[str] = []  # the last title that is no comment
-    for line in re.finditer(r".*\n?", text):
-        if numbers_of(line[0]):
-            break
-        start, number = line.end(), number + 1
-        if words := re.findall(r"[^\s,;\"']+", _UNIT.sub("", line[0].strip().lstrip("".join(_COMMENT)))):
-            titles.append(words)
-            plain = plain if line[0].lstrip().startswith(_COMMENT) else words
-    if not (groups := list(parse_lines("it", number, text[start:])) if text[start:] else []):
-        raise InputError("it holds no rows of numbers; is it the right file?")
-    if len(groups) > 1:
-        rare = min(groups, key=lambda lines: len(lines.values))
-        raise InputError(
-            f"line {rare.line_numbers[0]} has {rare.values.shape[1]} numbers, unlike the others; mend or remove it"
-        )
-    groups[0].require(
-        np.asarray(np.isfinite(table := groups[0].values).all(axis=1)), "a number is not finite; remove that row"
-    )
-    if columns is not None and len(columns) != table.shape[1]:
-        raise InputError(f"it has {table.shape[1]} columns, and {len(columns)} are named; write - for one to skip")
-    for word in columns or ():
+def _of_text(path: Path, given: Sequence[str] | None) -> dict[str, Array]:
+    columns = read_columns(read_text(path, LARGEST_FILE), lambda words: bool(_needed(words)))
+    if given is not None and len(given) != (width := columns.lines.values.shape[1]):
+        raise InputError(f"it has {width} columns, and {len(given)} are named; write - for one to skip")
+    for word in given or ():
         if word != "-" and not _meaning(word):
-            raise InputError(
-                f"unknown column {word!r:.40}; {suggestion(word, (*_PULSAR, 'weight', 'mass_1_source', 'lambda_1'))}"
-            )
-    fitting = [words for words in titles if len(words) == table.shape[1] and _needed(words)]
-    names = list(
-        columns or next(reversed(fitting), None) or (plain if len(plain) == table.shape[1] else _by_layout(table))
-    )
-    if not (needed := _needed(names)):
+            choices = *_PULSAR, "weight", "mass_1_source", "mass_2_source", "lambda_1", "lambda_2"
+            raise InputError(f"unknown column {word!r:.40}; {suggestion(word, choices)}")
+    if not (needed := _needed(names := list(given or columns.names or _by_layout(columns.lines.values)))):
         raise _unnamed(names)
-    return {name: table[:, names.index(word)] for name, word in needed.items()}
+    return {name: columns.column(names.index(word)) for name, word in needed.items()}
 
 
 def _checked(name: str, values: Any) -> Array:
