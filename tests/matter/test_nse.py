@@ -141,3 +141,8 @@ def test_mistakes_in_data_files_are_named(tmp_path):
         nucleos.Nuclides.from_sroeos(*paths)
     with pytest.raises(nucleos.InputError, match="no data for the nuclide fe200"):
         nucleos.Nuclides.default().select(["fe200"])
+
+
+def test_a_bracket_that_closes_beside_the_root_is_opened_again():
+    state = nucleos.EOS("APR", sna=False).state(0.064565422903465536, 1e-3, np.linspace(0.00561, 0.00563, 21))
+    assert np.ptp(np.diff(state.mu_p)) < 1e-3

@@ -79,3 +79,15 @@ def test_a_force_leaves_nothing_behind(like):
     finally:
         tracemalloc.stop()
     assert sizes[2] - sizes[1] < 50 * 270  # bytes; a force's parameters alone take 600
+
+
+def test_a_liquid_of_neutrons_has_one_chemical_potential_at_its_surface():
+    """The slice passes through local minima on the way to it, which would put the radius off by 0.08 km."""
+    force = nucleos.fit_skyrme(
+        "SLy4", n_sat=0.154, e_sym=35.1, l_sym=105.6, k_sym=-176, p4_snm=72.5, p4_pnm=278, m_eff=0.88
+    )
+    matter = nucleos.barotrope(force)
+    jump = np.diff(np.log(matter.n)).argmax()
+    assert matter.n[jump + 1] > 50 * matter.n[jump]
+    assert np.diff(matter.energy + matter.pressure / matter.n)[jump] == pytest.approx(0, abs=0.05)
+    assert_same(quick_stars(force, True)[0], full_stars(force, True)[0])

@@ -101,7 +101,7 @@ def _slice(medium: Medium, conditions: dict[str, Any], muons: bool) -> Barotrope
         recipe["causal_end"] = {**recipe["causal_end"], "slice_onset": onset}
     ye = matter.proton_fraction - matter.muon_fraction
     result = Barotrope(matter.n, matter.T, ye, matter.energy, matter.entropy, matter.pressure, medium.name, recipe)
-    return stable(noted(result, *notes))
+    return stable(noted(result, *notes), exact_isotherm=not is_table and conditions["entropy"] is None)
 
 
 def _causal_onset(matter: StellarMatter, medium: Medium) -> float | None:

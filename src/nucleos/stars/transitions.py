@@ -13,6 +13,8 @@ from nucleos.tables.barotrope import Barotrope
 
 COLUMNS = ("n", "T", "ye", "energy", "entropy", "pressure")
 _FEWEST_ROWS = 4
+_LIQUID = 0.03  # fm^-3; a denser step in the energy is at the crust's end, and moves a radius by 1e-5 km
+_STIFFEST = 4.0  # the largest adiabatic index of a crust
 
 
 def noted(barotrope: Barotrope, *notes: str) -> Barotrope:
@@ -37,11 +39,11 @@ def _checked_rows(barotrope: Barotrope) -> Array:
     return rows
 
 
-def stable(barotrope: Barotrope) -> Barotrope:
+def stable(barotrope: Barotrope, exact_isotherm: bool = False) -> Barotrope:
     """The part from the surface to the highest pressure. Where the pressure fell, two rows of one pressure remain."""
     rows = _checked_rows(barotrope)
     rows = rows[: rows[:, -1].argmax() + 1] if len(rows) else rows
-    kept = _equal_areas(rows) if len(rows) > 1 else rows
+    kept = _equal_areas(rows, exact_isotherm) if len(rows) > 1 else rows
     kept = kept[max(np.count_nonzero(kept[:, -1] <= 0) - 1, 0) :]
     if len(kept) < _FEWEST_ROWS:
         raise InputError(
@@ -57,13 +59,30 @@ def stable(barotrope: Barotrope) -> Barotrope:
     return noted(replace(barotrope, **columns), *notes)
 
 
-def _equal_areas(rows: Array) -> Array:
+def _steps_in_energy(rows: Array) -> Array:
+    """Where the pressure falls, the change of the free energy that no pressure near the two rows' accounts for.
+
+    The search in Ye may keep to a local minimum for a while after a lower one has appeared, as it does for a liquid of
+    neutrons. Each step is listed at the row that it makes unstable.
+    """
+    n, T, _, energy, entropy, pressure = rows.T
+    change, shrinking = np.diff(energy - T * entropy), -np.diff(1 / n)
+    swing = (n[1:] / n[:-1]) ** _STIFFEST - 1  # the pressure may rise before it drops, and after
+    bounds = pressure[1:] - swing * abs(pressure[1:]), pressure[:-1] + swing * abs(pressure[:-1])
+    steps = np.where((np.diff(pressure) < 0) & (n[1:] < _LIQUID), change - change.clip(*(bounds * shrinking)), 0)
+    return np.append(0, steps.clip(max=0)) + np.append(steps.clip(min=0), 0)
+
+
+def _equal_areas(rows: Array, exact_isotherm: bool) -> Array:
     """The best fit to P(1/n) that never falls is flat over equal areas, so isotonic regression is Maxwell's rule.
 
-    It needs no energies, whose differences a table holds poorly. The last row must have the highest pressure.
+    It needs no energies, whose differences a table holds poorly, but uses exact ones. The last row must have the
+    highest pressure.
     """
-    pressure = rows[:, -1]
-    fit = isotonic_regression(pressure, weights=-np.gradient(np.pad(1 / rows[:, 0], 1, "edge"))[1:-1])
+    pressure, volumes = rows[:, -1], -np.gradient(np.pad(1 / rows[:, 0], 1, "edge"))[1:-1]
+    fit = isotonic_regression(
+        pressure + _steps_in_energy(rows) / volumes if exact_isotherm else pressure, weights=volumes
+    )
 
     def crossing(inside: int, outside: int, level: float) -> Array:
         share = np.clip((level - pressure[inside]) / (pressure[outside] - pressure[inside]), 0, 1)

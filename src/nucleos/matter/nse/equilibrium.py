@@ -21,6 +21,7 @@ _MAX_STEPS = 4000
 _TOLERANCE = 2e-12  # of both logarithms
 _CLOSE = 0.1  # from residuals this small, plain Newton steps are tried
 _PLAIN_STEPS = 12  # after so many of them, or one that fails, the residuals must be ten times smaller
+_CLOSED = 1e-10  # MeV; the width of a bracket that can hold no large residual, even at the lowest T
 _LARGEST_A = 400.0
 _TINY = 1e-3  # a change in a log density that `nudge` follows to 1e-13
 _UNCONFIRMED = 1e-11  # the error of both logarithms that a last step may leave, with no sum to confirm it
@@ -154,6 +155,8 @@ def equilibrate(
             step_q = 0.0
             continue
         else:
+            if high_q - low_q < _CLOSED and abs(value) > _CLOSE:  # an end came from a `value` of the wrong sign
+                low_q, high_q = -math.inf, math.inf
             step_q, low_q, high_q = _bracketed(mu_q, value, slope, low_q, high_q)
         step_b = -(T * baryons.value + baryons.by_q * step_q) / baryons.by_b
         low_b, high_b = -math.inf, math.inf
