@@ -40,8 +40,8 @@ benchmarks: $(VENV)/.test-tools
 		$(BIN)/python benchmarks/$$script.py || exit; done
 	$(BIN)/python benchmarks/collapse.py speed
 	for part in stars burning cooling speed; do $(BIN)/python benchmarks/explosion.py $$part build/explosions || exit; done
-	for part in accuracy speed memory quadrature mock; do $(BIN)/python benchmarks/inference.py $$part || exit; done
-	$(BIN)/python benchmarks/inference.py study build/posterior
+	for part in accuracy speed memory quadrature mock variants; do $(BIN)/python benchmarks/inference.py $$part || exit; done
+	for part in study recipe; do $(BIN)/python benchmarks/inference.py $$part build/posterior || exit; done
 	for part in presets standard drawn smooth; do $(BIN)/python benchmarks/exotic.py $$part || exit; done
 	$(BIN)/python benchmarks/convergence.py --presets
 	$(BIN)/python benchmarks/relativistic.py speed

@@ -1,17 +1,20 @@
 """The quick stars against the full model, their speed and memory, and posteriors against what is known.
 
-python benchmarks/inference.py accuracy      (a quarter of an hour)
+python benchmarks/inference.py accuracy      (half an hour)
 python benchmarks/inference.py speed         (a minute, on an idle machine)
 python benchmarks/inference.py memory        (ten minutes)
 python benchmarks/inference.py quadrature    (ten minutes)
 python benchmarks/inference.py mock          (five minutes)
-python benchmarks/inference.py study FOLDER  (ten minutes, on two idle cores)
+python benchmarks/inference.py study FOLDER  (two minutes, on two idle cores)
+    python benchmarks/inference.py recipe FOLDER (two minutes; add the word standard for such tables, 20 GB)
+    python benchmarks/inference.py variants      (five minutes)
 """
 
 import logging
 import math
 import re
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -28,14 +31,17 @@ from speed import processor
 import nucleos
 from nucleos.cli.common import print_rows
 from nucleos.forces.toml_file import parse_toml
+from nucleos.inference.catalogue import DEFAULT
 from nucleos.inference.likelihood import outcomes
 from nucleos.inference.posterior import ALLOWED_ERRORS, errors
 
 RECIPE = (Path(__file__).parents[1] / "docs" / "recipes" / "posterior.md").read_text(encoding="utf-8")
 SKYRME_FILE = re.findall(r"```toml\n(.*?)```", RECIPE, re.DOTALL)[0]
+_SKYRME = parse_toml(SKYRME_FILE)
 _MEAN_FIELD = {"k_sat": [200, 300], "e_sym": [28, 36], "l_sym": [35, 110]}
 STUDIES = {
-    "Skyrme": parse_toml(SKYRME_FILE),
+    "Skyrme": _SKYRME | {"priors": _SKYRME["priors"] | {"l_sym": [10, 120]}},
+    "steep": _SKYRME | {"priors": _SKYRME["priors"] | {"l_sym": [120, 200]}},  # whose surfaces take seconds
     "like SFHo": {"like": "SFHo", "priors": _MEAN_FIELD | {"m_eff": [0.65, 0.8]}},
     "like DD2": {"like": "DD2", "priors": _MEAN_FIELD | {"m_eff": [0.6, 0.7]}},
     "hyperons": {
@@ -45,7 +51,7 @@ STUDIES = {
     "bag": {"like": "TM1-bag165", "priors": {"bag": [160, 200], "alpha_s": [0, 0.5], "vector": [0, 0.4]}},
     "string-flip": {"like": "DD2F-SF3", "priors": {"quarks.d": [230, 270], "quarks.a": [-4, 5], "quarks.b": [1, 5]}},
 }
-DRAWS = {"Skyrme": 1000, "like SFHo": 50, "like DD2": 50, "hyperons": 20, "bag": 20, "string-flip": 20}
+DRAWS = {"Skyrme": 1000, "steep": 50, "like SFHo": 50, "like DD2": 50, "hyperons": 20, "bag": 20, "string-flip": 20}
 NO_DATA = {"data": "chiral"}  # which excludes no force for its stars
 
 
@@ -183,9 +189,34 @@ def study(folder: str = "posterior") -> None:
     print(f"{time.monotonic() - started:.0f} s, and {peak / 1e6:.0f} MB")
 
 
+def recipe(folder: str = "posterior", grid: str = "coarse") -> None:
+    """From the folder of `study`; it leaves the tables and the picture beside that."""
+    rows = nucleos.family(output=Path(folder).parent / "tables", posterior=folder, grid=grid)
+    print("faults:", *(row.get("refused", row.get("faults")) for row in rows))
+    code = re.findall(r"```py\n(.*?)```", RECIPE, re.DOTALL)[0]
+    subprocess.run([sys.executable, "-c", code], cwd=Path(folder).parent, check=True)
+
+
+def variants() -> None:
+    """Of the recipe's study: without J0614, and with the dense matter of a usual Skyrme force."""
+    tied = {key: prior for key, prior in _SKYRME["priors"].items() if not key.startswith("p4")}
+    for name, changes in (
+        ("no J0614", {"data": [x for x in DEFAULT if "0614" not in x]}),
+        ("SLy4's P", {"priors": tied}),
+    ):
+        draws = nucleos.infer(_SKYRME | changes, effective_size=1000, threads=1).draws
+        keys = "r_14", "lambda_14", "m_max", "l_sym", "k_sym", "k_sat"
+        print_rows(
+            [
+                (name, "2.5%", "16%", "50%", "84%", "97.5%"),
+                *((key, *(f"{x:.4g}" for x in np.percentile(draws[key], (2.5, 16, 50, 84, 97.5)))) for key in keys),
+            ]
+        )
+
+
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    parts = {part.__name__: part for part in (accuracy, speed, memory, quadrature, mock, study)}
+    parts = {part.__name__: part for part in (accuracy, speed, memory, quadrature, mock, study, recipe, variants)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]](*sys.argv[2:])

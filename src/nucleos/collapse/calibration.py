@@ -15,8 +15,8 @@ log = logging.getLogger("nucleos")
 
 CALIBRATED_AT = 0.394  # s after bounce
 MIXING_LENGTHS = {
-    "standard": {"coarse": 1.67, "quick": 1.57, "fine": 1.53, "paper": 1.515},
-    "modern": {"coarse": 1.72, "quick": 1.6, "fine": 1.56, "paper": 1.545},
+    "standard": {"coarse": 1.67, "quick": 1.57, "fine": 1.53, "paper": 1.52},
+    "modern": {"coarse": 1.72, "quick": 1.6, "fine": 1.56, "paper": 1.555},
 }
 
 
