@@ -1,7 +1,7 @@
 """The quick stars against the full model, their speed and memory, and posteriors against what is known.
 
 python benchmarks/inference.py accuracy      (half an hour)
-python benchmarks/inference.py speed         (a minute, on an idle machine)
+python benchmarks/inference.py speed         (five minutes, on an idle machine)
 python benchmarks/inference.py memory        (ten minutes)
 python benchmarks/inference.py quadrature    (ten minutes)
 python benchmarks/inference.py mock          (five minutes)
@@ -82,12 +82,12 @@ def accuracy(*names: str) -> None:
                 print("   ", point, a.columns, b.columns, flush=True)
 
 
-def speed() -> None:
+def speed(*names: str) -> None:
     """Of new forces that are not refused, from the parameters to ln L of the default data."""
     print(processor())
     rows = [("ms of CPU", "quick", "full", "ratio", "quick, with no causal end", "full", "ratio")]
-    for name, study in STUDIES.items():
-        cells = []
+    for name in names or [name for name in STUDIES if name != "steep"]:
+        cells, study = [], STUDIES[name]
         for causal in (True, False):
             means = []
             for full_model, count in ((False, DRAWS[name] // 5 + 10), (True, DRAWS[name] // 50 + 3)):

@@ -10,7 +10,7 @@ from nucleos.inference.observations import Datum, Mass, Merger, Radius
 from nucleos.inference.theory import CHIRAL_ENERGY, CHIRAL_N, FLOW_BAND, FLOW_N, chiral_covariance
 from nucleos.plots.style import plain
 
-_WITHIN = 0.68
+_WITHIN, _USUAL_RADIUS = 0.68, 12.0  # and km; a label points away from that
 _SHADE, _INK = "0.87", "0.35"
 _NICER = "#8C6D31"
 
@@ -29,7 +29,7 @@ def draw_mass_radius(ax: Axes, data: Iterable[Datum]) -> None:
             ax.contourf(radius, mass, density, [level, np.inf], colors=_NICER, alpha=0.13, zorder=0)
             ax.contour(radius, mass, density, [level], colors=_NICER, linewidths=0.6, zorder=0)
             rows, columns = np.nonzero(density > level)
-            is_high = datum.mixture.mean[1] > np.mean([left, right])
+            is_high = datum.mixture.mean[1] > _USUAL_RADIUS
             corner = (columns + rows).argmax() if is_high else (columns - rows).argmin()
             place = radius[columns[corner]], mass[rows[corner]]
             ax.text(

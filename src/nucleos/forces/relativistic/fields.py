@@ -12,8 +12,8 @@ from nucleos.numerics.jets import Jet
 
 _MAX_STEPS = 60
 # Above that T in MeV the rough gas lacks its pairs, and the long step to the true one may throw the vector fields off
-# their branch. The search is then repeated, in so many steps of so many MeV.
-_HOT, _SHORT_STEPS, _SHORT = 50.0, 80, 15.0
+# their branch. If W grows to so many times its guess, the search starts again, in steps of so many MeV.
+_HOT, _ASTRAY, _SHORT = 50.0, 4.0, 15.0
 _ROUGH = 3.0  # MeV; after a step this small, or in a field this weak, the rough gas has nothing more to tell
 # MeV. The last step is taken in the derivatives, so F is left with its cube, mu and P with its square, and only the
 # second derivatives with this over some 300 MeV.
@@ -135,10 +135,10 @@ def solve(force: Couplings, n_n: float, n_p: float, T: float) -> Solution:
     slowing = rough_gas(n_n, k2_n, force.m_n, T).gradient[1] + rough_gas(n_p, k2_p, force.m_p, T).gradient[1]
     at = guess = first_guess(force, n, n_3, n + slowing)
     rough, nu_n, nu_p = at.S > _ROUGH, 0.0, 0.0
-    steps = _MAX_STEPS + _SHORT_STEPS * (T > _HOT)
-    for turn in range(steps if k2_n + k2_p > 0 and 0 <= T <= force.hottest * (1 + _ROUND_OFF) else 0):
-        if turn == _MAX_STEPS:
-            at, rough, nu_n, nu_p = guess, False, 0.0, 0.0
+    longest = math.inf
+    for _ in range(_MAX_STEPS if k2_n + k2_p > 0 and 0 <= T <= force.hottest * (1 + _ROUND_OFF) else 0):
+        if at.W > _ASTRAY * guess.W and T > _HOT and longest > _SHORT:
+            at, rough, nu_n, nu_p, longest = guess, True, 0.0, 0.0, _SHORT
         m_n, m_p = force.m_n - at.S, force.m_p - at.S
         if rough:
             neutrons, protons = rough_gas(n_n, k2_n, m_n, T), rough_gas(n_p, k2_p, m_p, T)
@@ -160,7 +160,7 @@ def solve(force: Couplings, n_n: float, n_p: float, T: float) -> Solution:
         if math.isnan(size):
             break
         t = 1 / max(1.0, step.S / (_STRIDE * min(m_n, m_p)), -step.W / (_STRIDE * at.W))
-        t = t if turn < _MAX_STEPS else min(t, _SHORT / size)
+        t = t if size < longest else min(t, longest / size)
         is_near = size < _ROUGH and not rough
         nu_n, nu_p = is_near * _moved(neutrons, m_n, -t * step.S), is_near * _moved(protons, m_p, -t * step.S)
         rough = rough and size > _ROUGH
