@@ -134,7 +134,7 @@ def test_the_mass_radius_curve_marks_its_acausal_end(apr_stars, ax):
     assert np.array_equal(curve.get_ydata(), apr_stars.mass)
     assert heaviest.get_xydata()[0] == pytest.approx((10.02, 2.195), rel=1e-3)
     assert np.array_equal(np.isfinite(acausal.get_xdata()), apr_stars.central_cs2 > 1)
-    assert "PSR J0740+6620" in [text.get_text() for text in ax.texts]
+    assert "J0740" in [text.get_text() for text in ax.texts]
 
 
 def test_names_stay_text_and_matplotlib_stays_as_it_was(small_table, apr_stars):

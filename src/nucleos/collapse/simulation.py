@@ -41,6 +41,7 @@ from nucleos.collapse.tabulation import (
     targets_for_collapse,
     thermodynamics_of,
 )
+from nucleos.collapse.transport.opacities import rates_for
 from nucleos.constants import GRAVITY, NEUTRON_MASS
 from nucleos.errors import ConvergenceError
 from nucleos.neutrinos.units import KM_PER_SECOND, N12
@@ -85,6 +86,9 @@ class Simulation:
         """`more` are sources that act after those of the settings."""
         planes, groups = as_planes(table), settings.resolution.groups
         mesh, start = _laid_out(planes, star, settings)
+        further = further_groups(planes, groups)
+        if not settings.fast:
+            rates_for(groups, further)  # before the table, which can then take the room that they needed
         self._eos = thermodynamics_of(planes)
         scalars = Turbulence.scalars() if settings.turbulence else {}
         if settings.burning:
@@ -97,9 +101,8 @@ class Simulation:
         self._core = Core.of(self._eos, mesh, start, scalars=list(scalars.values()), is_open=settings.turbulence)
         sources: list[Source] = [Deleptonisation()]
         if not settings.fast:
-            further = further_groups(planes, groups)
             keeps_energy = settings.turbulence or settings.burning
-            targets = targets_for_collapse(planes, settings.rates)
+            targets = targets_for_collapse(planes, settings.rates, self._eos)
             sources = [transport := Transport.of(targets, self._core, groups, further, keeps_energy)]
             if settings.mixing_length is not None:
                 sources.append(Turbulence.of(settings.mixing_length, transport.nu))

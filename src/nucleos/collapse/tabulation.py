@@ -101,9 +101,11 @@ def fingerprint_of(eos: Thermodynamics) -> Array:
     return nodes[:: len(nodes) // _FINGERPRINT_NODES + 1]
 
 
-def targets_for_collapse(table: Table | Planes, rates: str) -> Targets:
-    """On the same nodes as `thermodynamics_of`."""
-    return targets_of(planes := as_planes(table), rates, _kept(planes), "use --fast or another table")
+def targets_for_collapse(table: Table | Planes, rates: str, eos: Thermodynamics | None = None) -> Targets:
+    """On the same nodes as `thermodynamics_of`, with whose result it may share a field."""
+    return targets_of(
+        planes := as_planes(table), rates, _kept(planes), "use --fast or another table", eos.mu_nu if eos else None
+    )
 
 
 def stellar_part(table: Table | Planes, densest: float) -> Table:

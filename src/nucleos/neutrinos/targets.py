@@ -169,11 +169,16 @@ def _state_fallbacks(planes: Planes, names: set[str]) -> None:
         log.warning(message, planes.name)
 
 
-def targets_of(planes: Planes, rates: str, kept: slice = slice(None), cure: str = "use another table") -> Targets:
-    """From a table, one Ye at a time. `kept` selects among its temperatures, and must leave out a T of 0."""
+def targets_of(
+    planes: Planes, rates: str, kept: slice = slice(None), cure: str = "use another table", mu_nu: Array | None = None
+) -> Targets:
+    """From a table, one Ye at a time. `kept` selects among its temperatures, and must leave out a T of 0.
+
+    An array of `mu_nu` that is already there spares the room for another.
+    """
     modern, T = rates == "modern", planes.T[kept]
     wanted = (*_NEEDED, *(OPTIONAL_FIELDS if modern else (*_LIGHT, *_QUARKS)))
-    stored: dict[str, NDArray[np.floating]] = {}
+    stored: dict[str, NDArray[np.floating]] = {} if mu_nu is None else {"mu_nu": mu_nu}
     for index, plane in enumerate(planes):
         if missing := [name for name in _NEEDED if name not in plane.fields]:
             raise InputError(f"the table has no {', '.join(missing)}; opacities need the composition, so {cure}")
@@ -185,7 +190,7 @@ def targets_of(planes: Planes, rates: str, kept: slice = slice(None), cure: str 
         if modern and not index:
             _state_fallbacks(planes, set(fields))
         for name, values in _converted(planes.n, T[:, None], fields, modern).items():
-            if not index:
+            if name not in stored:
                 stored[name] = np.empty((len(planes.ye), *values.shape), float if name == "mu_nu" else np.float32)
             stored[name][index] = values
     axes = Axes(Axis.of(np.log(planes.n)), Axis.of(np.log(T)), Axis.of(planes.ye))

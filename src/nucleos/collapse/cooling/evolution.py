@@ -10,7 +10,7 @@ import numpy as np
 
 from nucleos.collapse.cooling.convection import convect
 from nucleos.collapse.cooling.diffusion import Paths, diffuse
-from nucleos.collapse.cooling.extension import with_fewer_electrons
+from nucleos.collapse.cooling.extension import with_fewer_electrons, without_thin_matter
 from nucleos.collapse.cooling.handover import mapped_star, mass_within
 from nucleos.collapse.cooling.looks import Step, look
 from nucleos.collapse.cooling.opacities import Opacities
@@ -80,12 +80,14 @@ class Cooling:
     """A run, as it goes on from its hydrodynamics or from an earlier part of its cooling."""
 
     def __init__(self, table: Planes, run: CollapseRun, state: Mapping[str, Array], settings: CoolingSettings) -> None:
-        wider, self._least_ye = with_fewer_electrons(table), table.ye[0]
-        self._eos, self._targets = thermodynamics_of(wider), targets_for_collapse(wider, settings.rates)
         further = further_groups(table, settings.groups)
+        # Before the table, which can then take the room that they needed.
         self._groups, self._rates = EnergyGroups.of(settings.groups, further), rates_for(settings.groups, further)
+        self.fingerprint = fingerprint_of(thermodynamics_of(table))
+        wider, self._least_ye = with_fewer_electrons(without_thin_matter(table)), table.ye[0]
+        self._eos = thermodynamics_of(wider)
+        self._targets = targets_for_collapse(wider, settings.rates, self._eos)
         self._settings, self._run, self._record = settings, run, Record()
-        self.fingerprint = fingerprint_of(self._eos._replace(log_p=self._eos.log_p[-len(table.ye) :]))
         self._t_black_hole: float | None = None
         self._detours = 0
         self._record.resume(run, state)

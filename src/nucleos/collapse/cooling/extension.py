@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from nucleos.collapse.cooling.star import SURFACE
 from nucleos.numerics.arrays import Array
 from nucleos.tables.leptons import lepton_gas
 from nucleos.tables.plane import Plane
@@ -16,6 +17,7 @@ from nucleos.tables.planes import Planes
 
 _RATIO, _FEWEST = 4.0, 2e-5  # of two nodes in Ye, between which mu_e is nearly linear; and the last before 0
 _WITH_LEPTONS, _OF_BARYONS = ("pressure", "energy", "entropy", "mu_e"), ("mu_n", "mu_p")
+_THINNEST = SURFACE / 100
 _POSITIVE = ("pressure", "entropy")
 
 
@@ -44,3 +46,14 @@ def with_fewer_electrons(planes: Planes) -> Planes:
         return plane._replace(ye=ye, fields={**plane.fields, **fields})
 
     return replace(planes, ye=np.concatenate([added, planes.ye]), read=read)
+
+
+def without_thin_matter(planes: Planes) -> Planes:
+    """No shell comes near it, and it is half of a table."""
+    kept = slice(max(int(planes.n.searchsorted(_THINNEST)) - 1, 0), None)
+
+    def read(index: int) -> Plane:
+        plane = planes.read(index)
+        return plane._replace(n=plane.n[kept], fields={name: values[:, kept] for name, values in plane.fields.items()})
+
+    return replace(planes, n=planes.n[kept], read=read)
