@@ -60,7 +60,7 @@ def stable(barotrope: Barotrope, exact_isotherm: bool = False) -> Barotrope:
 
 
 def _steps_in_energy(rows: Array) -> Array:
-    """Where the pressure falls, the change of the free energy that no pressure near the two rows' accounts for.
+    """The change of the free energy from row to row that no pressure near the two rows' accounts for.
 
     The search in Ye may keep to a local minimum for a while after a lower one has appeared, as it does for a liquid of
     neutrons. Each step is listed at the row that it makes unstable.
@@ -68,8 +68,9 @@ def _steps_in_energy(rows: Array) -> Array:
     n, T, _, energy, entropy, pressure = rows.T
     change, shrinking = np.diff(energy - T * entropy), -np.diff(1 / n)
     swing = (n[1:] / n[:-1]) ** _STIFFEST - 1  # the pressure may rise before it drops, and after
-    bounds = pressure[1:] - swing * abs(pressure[1:]), pressure[:-1] + swing * abs(pressure[:-1])
-    steps = np.where((np.diff(pressure) < 0) & (n[1:] < _LIQUID), change - change.clip(*(bounds * shrinking)), 0)
+    low, high = np.sort([pressure[:-1], pressure[1:]], axis=0)
+    explained = change.clip((low - swing * abs(low)) * shrinking, (high + swing * abs(high)) * shrinking)
+    steps = np.where(n[1:] < _LIQUID, change - explained, 0)
     return np.append(0, steps.clip(max=0)) + np.append(steps.clip(min=0), 0)
 
 
