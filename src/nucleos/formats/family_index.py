@@ -20,13 +20,12 @@ _LARGEST = 10**8  # bytes
 _SEPARATORS = str.maketrans(";\t", ",,", '"')  # a spreadsheet may have saved the index again
 
 
-def listed_files(path: Path) -> list[tuple[str, str]]:
-    """The name and the file of each member that has a table."""
+def listed_files(path: Path) -> list[str]:
+    """Those of the members that have a table."""
     check_replaceable(path)
     lines = [line for line in read_text(path, _LARGEST).split("\n") if line.strip(",; \t") and not line.startswith("#")]
     separator = max(",;\t", key=lines[0].count)
-    rows = [[cell.strip() for cell in row[1:3]] for row in csv.reader(lines[1:], delimiter=separator) if len(row) > 2]
-    return [(name.removeprefix("'"), file) for name, file in rows if file]
+    return [file for row in csv.reader(lines[1:], delimiter=separator) if len(row) > 2 and (file := row[2].strip())]
 
 
 def check_replaceable(path: Path, of_runs: bool = False) -> None:

@@ -16,6 +16,7 @@ from nucleos.matter.bulk.cold import cold_nucleons
 from nucleos.matter.component import Component
 from nucleos.matter.joins.causal.cold import cold_matter
 from nucleos.numerics.arrays import Array
+from nucleos.stars.medium import NO_PROTONS
 from nucleos.stars.observables import Observables
 
 log = logging.getLogger("nucleos")
@@ -25,13 +26,12 @@ MASS_PRIORS = {
     "fixed": "A pulsar's mass has one flat prior for all forces, so its L has no factor in M_max.",
 }
 USUAL_MASS_PRIOR = "to-maximum"
-_NO_PROTONS = 1e-12
 _ALIKE = 0.3  # of the deviation: two masses, or two chirp masses, that agree so well and are as sharp may be one
 _SAME_CHIRP = 1e-3
 
 
 def _nucleons_at(baryons: Component, difference: float, n: Array, y: float) -> ColdNucleons:
-    at = cold_matter(baryons, n, np.full_like(n, max(y, _NO_PROTONS))).thermo
+    at = cold_matter(baryons, n, np.full_like(n, max(y, NO_PROTONS))).thermo
     return ColdNucleons(at.free_energy + y * difference, at.pressure)
 
 

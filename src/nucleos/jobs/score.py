@@ -134,7 +134,7 @@ def _members(source: object) -> list[Path] | None:
     index = path if (path := expanded(source)).name == "index.csv" else path / "index.csv"
     if not os.path.isfile(index):  # noqa: PTH113 (Path's raises on a long name)
         return None
-    if not (members := [index.parent / Path(file).name for _, file in listed_files(index)]):
+    if not (members := [index.parent / Path(file).name for file in listed_files(index)]):
         raise InputError(f"{index} lists no table; build the family again")
     for member in members:
         if not member.exists():

@@ -29,10 +29,6 @@ class StableBranch(NamedTuple):
         depth = np.maximum.accumulate(np.sqrt(mass[top] - mass[top::-1]))
         return cls(float(mass[top]), depth, radius[top::-1], np.log(tidal_deformability[top::-1]))
 
-    @property
-    def bottom(self) -> float:
-        return self.top - self.depth[-1] ** 2
-
     def at(self, values: Array, mass: Array) -> Array:
         """NaN beyond its ends."""
         depth = np.sqrt(abs(lack := self.top - mass))
@@ -45,6 +41,11 @@ class Centre(NamedTuple):
     n: float
     pressure: float
     mu: float
+
+
+def stable_runs(masses: Array) -> list[tuple[int, int]]:
+    """The first and the last star of each run of rising masses that gains more than the error."""
+    return [(first, last) for first, last in branches(masses) if masses[last] > (1 + RESOLVED) * masses[first]]
 
 
 def spread_centres(centres: Array, masses: Array, runs: Sequence[tuple[int, int]]) -> Iterator[Array]:
@@ -64,7 +65,7 @@ class Observables(NamedTuple):
     @classmethod
     def of(cls, stars: Stars) -> Self:
         centres, masses, _ = stars._survey
-        runs = [(first, last) for first, last in branches(masses) if masses[last] > (1 + RESOLVED) * masses[first]]
+        runs = stable_runs(masses)
         found = map(stars._structure.properties, spread_centres(centres, masses, runs))
         top = stars.heaviest
         mu = (top.central_energy_density + top.central_pressure) / top.central_density

@@ -38,10 +38,6 @@ class Rows(NamedTuple):
     mu: Array
     pressure: Array
 
-    @property
-    def energy_density(self) -> Array:
-        return self.n * self.mu - self.pressure
-
 
 @kernel
 def _electrons(k: float) -> tuple[float, float]:

@@ -8,8 +8,7 @@ from nucleos.compilation.kernels import entry_point, kernel
 from nucleos.constants import GRAVITY, SOLAR_MASS
 from nucleos.errors import InputError
 from nucleos.numerics.arrays import Array
-from nucleos.stars.branches import RESOLVED, branches
-from nucleos.stars.observables import Centre, Observables, StableBranch, spread_centres
+from nucleos.stars.observables import Centre, Observables, StableBranch, spread_centres, stable_runs
 from nucleos.stars.quick.matter import Rows
 from nucleos.stars.star import love_number
 from nucleos.stars.tov import Shell, moved, near_centre, slopes
@@ -107,7 +106,7 @@ class QuickStructure:
 
     def observables(self, name: str) -> Observables:
         centres, masses = self._survey()
-        runs = [(first, last) for first, last in branches(masses) if masses[last] > (1 + RESOLVED) * masses[first]]
+        runs = stable_runs(masses)
         if not runs or (runs[-1][1] == len(masses) - 1 and masses[-1] == np.nanmax(masses)):
             raise InputError(
                 f"the mass of the stars of {name} has no maximum up to n = {self.rows.n[-1]:.3g} fm^-3; "
